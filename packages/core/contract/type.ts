@@ -1,0 +1,135 @@
+import type { ChildBinding, PlainKind } from './format.js';
+
+export type Class = abstract new (...args: unknown[]) => object;
+
+interface Nullability {
+  readonly allowsNull?: boolean;
+  readonly allowsUndefined?: boolean;
+}
+
+/** A type of a contract, with its references followed. It may be cyclic. */
+export type Type =
+  | (Nullability & { readonly kind: PlainKind })
+  | (Nullability & { readonly kind: 'literal'; readonly name?: string; readonly values: readonly unknown[] })
+  | (Nullability & { readonly kind: 'union'; readonly parts: readonly Type[] })
+  | (Nullability & { readonly kind: 'array'; readonly of: Type })
+  | (Nullability & { readonly kind: 'dictionary'; readonly of: Type })
+  | (Nullability & { readonly kind: 'out'; readonly of: Type; readonly sent: boolean })
+  | (Nullability & { readonly kind: 'results'; readonly sets: readonly Type[]; readonly class?: Class })
+  | TupleType
+  | ObjectType;
+
+export interface TupleType extends Nullability {
+  readonly kind: 'tuple';
+  readonly elements: readonly { readonly label?: string; readonly type: Type }[];
+}
+
+export interface ObjectType extends Nullability {
+  readonly kind: 'object';
+  readonly name: string;
+  readonly id: string;
+  readonly bases: readonly string[];
+  readonly members: readonly Member[];
+  readonly class?: Class;
+  /** The static method that builds the class, in place of `new`. */
+  readonly factory?: string;
+  /** The arguments of the constructor or factory. One that is named after a member is that member. */
+  readonly arguments: readonly Member[];
+  readonly defaultGraph?: readonly Type[];
+  readonly bindChildrenFor?: ChildBinding;
+  /** Read off a value, not declared, so other members may exist. */
+  readonly inferred?: boolean;
+}
+
+export interface Serializer<T = unknown> {
+  read(value: unknown): T;
+  write(value: T): unknown;
+}
+
+/** What tags and decorators say of a member. */
+export interface MemberHints {
+  readonly column?: string;
+  readonly recordId?: number;
+  readonly parentRecordId?: number;
+  readonly childRecords?: boolean;
+  readonly serializer?: Serializer | 'json';
+  /** The way to a `#field`. */
+  readonly access?: { get?(target: object): unknown; set?(target: object, value: unknown): void };
+}
+
+export interface Member extends MemberHints {
+  /** Without the `#` of a private field. */
+  readonly name: string;
+  readonly type: Type;
+  readonly readable: boolean;
+  readonly writable: boolean;
+}
+
+export const UNKNOWN: Type = { kind: 'unknown' };
+
+const SCALAR_KINDS: ReadonlySet<string> = new Set([
+  'string',
+  'number',
+  'bigint',
+  'boolean',
+  'date',
+  'bytes',
+  'literal',
+]);
+
+/** Whether one column holds the whole value, with no JSON. */
+export function isScalar(type: Type): boolean {
+  return type.kind === 'union' ? type.parts.every(isScalar) : SCALAR_KINDS.has(type.kind);
+}
+
+export function elementOf(type: Type): Type {
+  return type.kind === 'array' ? type.of : type;
+}
+
+/** Whether a `value` can stand where a `declared` is expected, going by names and not by shape. */
+export function isA(value: Type, declared: Type): boolean {
+  if (value.kind === 'object' && declared.kind === 'object') {
+    return value.id === declared.id || value.bases.includes(declared.id);
+  }
+  return value.kind === declared.kind && typeName(value) === typeName(declared);
+}
+
+/** For messages. */
+export function typeName(type: Type, depth = 0): string {
+  const inner = (part: Type): string => (depth > 3 ? '…' : typeName(part, depth + 1));
+  switch (type.kind) {
+    case 'object':
+      return type.name;
+    case 'literal':
+      return type.name ?? type.values.map((value) => JSON.stringify(value)).join(' | ');
+    case 'union':
+      return type.parts.map(inner).join(' | ');
+    case 'array':
+      return `${inner(type.of)}[]`;
+    case 'dictionary':
+      return `Record<string, ${inner(type.of)}>`;
+    case 'tuple':
+      return `[${type.elements.map((element) => inner(element.type)).join(', ')}]`;
+    case 'date':
+      return 'Date';
+    case 'bytes':
+      return 'Buffer';
+    default:
+      return type.kind;
+  }
+}
+
+export function readMember(target: object, member: Member): unknown {
+  return member.access ? member.access.get?.(target) : (target as Record<string, unknown>)[member.name];
+}
+
+export function writeMember(target: object, member: Member, value: unknown): void {
+  if (member.access) member.access.set?.(target, value);
+  else writeProperty(target, member.name, value);
+}
+
+/** Assigns, but never sets the prototype. */
+export function writeProperty(target: object, name: string, value: unknown): void {
+  if (name !== '__proto__') (target as Record<string, unknown>)[name] = value;
+  else Object.defineProperty(target, name, { value, enumerable: true, writable: true, configurable: true });
+}

@@ -1,0 +1,39 @@
+/**
+ * One list for each recordset. Extend it to give the lists names.
+ * @sqlfaceType results
+ */
+export class Results<
+  T1,
+  T2 = never,
+  T3 = never,
+  T4 = never,
+  T5 = never,
+  T6 = never,
+  T7 = never,
+  T8 = never,
+  T9 = never,
+  T10 = never,
+  T11 = never,
+  T12 = never,
+  T13 = never,
+  T14 = never,
+  T15 = never,
+  T16 = never,
+> {
+  declare set1: T1[];
+  declare set2: T2[];
+  declare set3: T3[];
+  declare set4: T4[];
+  declare set5: T5[];
+  declare set6: T6[];
+  declare set7: T7[];
+  declare set8: T8[];
+  declare set9: T9[];
+  declare set10: T10[];
+  declare set11: T11[];
+  declare set12: T12[];
+  declare set13: T13[];
+  declare set14: T14[];
+  declare set15: T15[];
+  declare set16: T16[];
+}
