@@ -1,0 +1,4 @@
+export type { Sql, TestDatabase } from './database.js';
+export { rejection } from './failures.js';
+export { routine } from './routines.js';
+export { describeOn, describeOnAll, dialects, named, servers, withRoutines } from './suites.js';
