@@ -1,0 +1,99 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Cursor, Outcome, ResultSink, Values } from '../core/driver/session.js';
+import type { SqliteCommand } from './command.js';
+import type { Bound } from './engine.js';
+import { bindSlots } from './parameters.js';
+import type { Compiled, Statements } from './statements.js';
+
+const ROWS_PER_FETCH = 500;
+
+export function runCommand(
+  statements: Statements,
+  { steps }: SqliteCommand,
+  values: Values,
+  sink: ResultSink,
+): Outcome {
+  // A value that cannot be sent must stop the command before its first statement.
+  const allBound = steps.length > 1 ? steps.map((step) => bindSlots(step.slots, values)) : undefined;
+  let affected = 0;
+  let inserted = 0;
+  let generatedKey: number | bigint | undefined;
+  for (let at = 0; at < steps.length; at++) {
+    const step = steps[at];
+    const bound = allBound ? allBound[at] : bindSlots(step.slots, values);
+    const compiled = statements.get(step);
+    let changes: number;
+    if (compiled.reader) {
+      const rows = compiled.statement.all(...bound);
+      const shape = statements.shapeOf(step, compiled);
+      const rowSink = sink.recordset(shape.columns);
+      for (let row = 0; row < rows.length; row++) shape.send(rows[row], rowSink);
+      changes = rows.length;
+    } else {
+      const result = write(compiled, bound);
+      changes = result.changes;
+      generatedKey ??= result.key;
+    }
+    if (step.kind === 'write') affected += changes;
+    if (step.insertsInto) inserted += changes;
+  }
+  return { affected, generatedKey: inserted === 1 ? generatedKey : undefined };
+}
+
+function write(compiled: Compiled, bound: Bound[]): { changes: number; key?: number | bigint } {
+  const { statement, makesKey, lastInsert } = compiled;
+  const before = lastInsert?.all().join();
+  const result = statement.run(...bound);
+  const changes = Number(result.changes);
+  // An upsert that updated leaves the rowid of some earlier insert in place.
+  if (!makesKey || changes !== 1 || (lastInsert && lastInsert.all().join() === before)) return { changes };
+  const key = Number(result.lastInsertRowid);
+  return { changes, key: Number.isSafeInteger(key) ? key : result.lastInsertRowid };
+}
+
+export function openCursor(
+  statements: Statements,
+  command: SqliteCommand,
+  values: Values,
+  sink: ResultSink,
+): Cursor {
+  const batches = sendBatches(statements, command, values, sink);
+  return {
+    async fetch() {
+      // Without a turn of the event loop, a long stream would keep timers and aborts waiting.
+      await setImmediate();
+      return !batches.next().done;
+    },
+    async close() {
+      batches.return();
+    },
+  };
+}
+
+function* sendBatches(
+  statements: Statements,
+  { steps }: SqliteCommand,
+  values: Values,
+  sink: ResultSink,
+): Generator<void, void> {
+  const allBound = steps.map((step) => bindSlots(step.slots, values));
+  for (const [at, step] of steps.entries()) {
+    const compiled = statements.get(step);
+    if (!compiled.reader) {
+      compiled.statement.run(...allBound[at]);
+      continue;
+    }
+    const rows = compiled.statement.iterate(...allBound[at]);
+    try {
+      let next = rows.next();
+      const shape = statements.shapeOf(step, compiled);
+      const rowSink = sink.recordset(shape.columns);
+      for (let count = 1; !next.done; count++, next = rows.next()) {
+        shape.send(next.value, rowSink);
+        if (count % ROWS_PER_FETCH === 0) yield;
+      }
+    } finally {
+      rows.return?.();
+    }
+  }
+}
