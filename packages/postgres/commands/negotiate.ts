@@ -1,0 +1,165 @@
+import type { Values } from '../../core/driver/session.js';
+import { sqlState } from '../errors.js';
+import type { Field } from '../protocol/link.js';
+import { Oid, scalarOf, TEXT, type PgType } from '../values/types.js';
+import {
+  ANY_CLASS,
+  Class,
+  classesSuiting,
+  classOf,
+  declaredClass,
+  naturalType,
+  NUMERIC_CLASSES,
+  UNTYPED_CLASSES,
+} from '../values/value-class.js';
+import { Typing, undeclared, type PgStatement, type Wording } from './statement.js';
+
+export interface Compiled {
+  readonly types: readonly PgType[];
+  /** Absent where the link cannot describe rows without running the statement. */
+  readonly fields?: readonly Field[];
+}
+
+/** Asks the server to compile SQL. Where it cannot, the error is returned, and the session is as it was. */
+export type Compile = (sql: string, declared: readonly number[]) => Promise<Compiled | Error>;
+
+export interface Agreement {
+  readonly typing: Typing;
+  readonly compiled: Compiled | Error;
+}
+
+interface Attempt<Result = Compiled> {
+  readonly wording: Wording;
+  readonly declared: readonly number[];
+  readonly result: Result;
+}
+
+const INCONSISTENT_USES = '42P08';
+const UNDETERMINED = '42P18';
+/** An operator or function that is ambiguous or missing, or a mismatch: a parameter's type may be the cause. */
+const TYPE_TROUBLE = new Set(['42725', '42883', '42804', '42846']);
+
+/** The sets of values whose own types are declared when the server's guesses fail, from few to all. */
+const LADDER = [NUMERIC_CLASSES, NUMERIC_CLASSES | Class.Date, ANY_CLASS & ~UNTYPED_CLASSES, ANY_CLASS];
+
+/**
+ * Settles the types of a statement's parameters. The server's inference comes first, as it knows the
+ * columns. A value's own type is declared only where the server finds none, or one that does not suit it.
+ */
+export class Negotiation {
+  constructor(
+    private readonly statement: PgStatement,
+    private readonly values: Values,
+    private readonly compile: Compile,
+  ) {}
+
+  async settle(): Promise<Agreement> {
+    const { wording } = this.statement;
+    const first = await this.attempt(wording, undeclared(wording));
+    const found = compiles(first) ? first : await this.rescue(first);
+    if (!found) return { typing: this.typing(first, []), compiled: first.result };
+    const best = await this.correct(found);
+    return { typing: this.typing(best, best.result.types), compiled: best.result };
+  }
+
+  /** Follows the server's complaints about single parameters. */
+  private async attempt(wording: Wording, declared: readonly number[]): Promise<Attempt<Compiled | Error>> {
+    const result = await this.compile(wording.sql, declared);
+    const { separated } = this.statement;
+    if (sqlState(result) === INCONSISTENT_USES && wording === this.statement.wording && separated) {
+      const apart = separated();
+      const numberOf = (value: number): number =>
+        wording.placeholders.findIndex((p) => p.value === value && !p.type);
+      const carried = apart.placeholders.map((p) => (p.type ? p.type.oid : declared[numberOf(p.value)]));
+      return this.attempt(apart, carried);
+    }
+    if (sqlState(result) === UNDETERMINED) {
+      const at = Number(/\$(\d+)/.exec((result as Error).message)?.[1]) - 1;
+      if (declared[at] === Oid.Infer) {
+        return this.attempt(wording, declared.with(at, naturalType(this.classes(wording)[at])));
+      }
+    }
+    return { wording, declared, result };
+  }
+
+  private async rescue({ wording, declared, result }: Attempt<unknown>): Promise<Attempt | undefined> {
+    if (!TYPE_TROUBLE.has(sqlState(result))) return undefined;
+    const classes = this.classes(wording);
+    const tried = new Set([declared.join()]);
+    for (const rung of LADDER) {
+      for (const exact of [false, true]) {
+        const types = classes.map((own, at) => (own & rung ? naturalType(own, exact) : declared[at]));
+        if (tried.has(types.join())) continue;
+        tried.add(types.join());
+        const next = await this.attempt(wording, types);
+        if (compiles(next)) return this.relaxDates(next);
+      }
+    }
+    return undefined;
+  }
+
+  /** A `timestamptz` meets a zoneless column in the session's zone, so a Date is declared only where it must be. */
+  private async relaxDates(start: Attempt): Promise<Attempt> {
+    let best = start;
+    for (const [at, type] of start.declared.entries()) {
+      if (type !== Oid.Timestamptz) continue;
+      const next = await this.redeclare(best, new Map([[at, Oid.Infer]]));
+      if (next && classesSuiting(next.result.types[at]) & Class.Date) best = next;
+    }
+    return best;
+  }
+
+  /** Replaces inferred types that do not suit the values, such as `text` for the 1 in `SELECT @id`. */
+  private async correct(start: Attempt): Promise<Attempt> {
+    const changes = new Map<number, number>();
+    this.classes(start.wording).forEach((own, at) => {
+      const type = start.result.types[at];
+      if (start.declared[at] !== Oid.Infer || start.wording.placeholders[at].type) return;
+      if (classesSuiting(type) & own) return;
+      // A text column gets our own ISO or JSON text, not the server's rendering of another type.
+      if (
+        this.statement.writes &&
+        type.kind === 'text' &&
+        type.name !== 'interval' &&
+        !(own & NUMERIC_CLASSES)
+      )
+        return;
+      changes.set(at, naturalType(own, scalarOf(type).kind === 'integer'));
+    });
+    if (changes.size === 0) return start;
+
+    const all = await this.redeclare(start, changes);
+    if (all || changes.size === 1) return all ?? start;
+    let best = start;
+    for (const change of changes) best = (await this.redeclare(best, new Map([change]))) ?? best;
+    return best;
+  }
+
+  private async redeclare(from: Attempt, changes: ReadonlyMap<number, number>): Promise<Attempt | undefined> {
+    const declared = from.declared.map((type, at) => changes.get(at) ?? type);
+    const next = { wording: from.wording, declared, result: await this.compile(from.wording.sql, declared) };
+    return compiles(next) ? next : undefined;
+  }
+
+  private classes({ placeholders }: Wording): number[] {
+    return placeholders.map(({ value, declared, list = false, type }) => {
+      if (type) return 0;
+      const own = classOf(this.values[value]);
+      return own === Class.Null ? declaredClass(declared, list) : own;
+    });
+  }
+
+  private typing({ wording, declared }: Attempt<unknown>, found: readonly PgType[]): Typing {
+    const types = wording.placeholders.map(({ type }, at) => type ?? found[at] ?? TEXT);
+    const classes = wording.placeholders.map(({ type, value }, at) => {
+      if (type) return ANY_CLASS;
+      const others = declared[at] === Oid.Infer ? classesSuiting(types[at]) : Class.Null;
+      return classOf(this.values[value]) | others;
+    });
+    return new Typing(wording, declared, types, classes);
+  }
+}
+
+function compiles(attempt: Attempt<Compiled | Error>): attempt is Attempt {
+  return !(attempt.result instanceof Error);
+}

@@ -1,0 +1,18 @@
+import type { Dialect } from '../core/driver/dialect.js';
+import type { PgRoutine } from './catalog/routines.js';
+import { routineCommand } from './commands/routine-command.js';
+import type { PgCommand } from './commands/statement.js';
+import { syntax } from './commands/syntax.js';
+import { textCommand } from './commands/text-command.js';
+import { classify } from './errors.js';
+
+export const dialect: Dialect<PgCommand, PgRoutine> = {
+  name: 'PostgreSQL',
+  syntax,
+  hasRoutines: true,
+  hasReturnStatus: false,
+  hasTextOutputs: false,
+  textCommand,
+  routineCommand,
+  classify,
+};

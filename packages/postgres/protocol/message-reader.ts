@@ -1,0 +1,151 @@
+import type { SessionStatus } from '../../core/driver/session.js';
+import { int16At, int32At, textAt } from './bytes.js';
+import { statusOf, type Field, type Reply } from './link.js';
+
+/** The class of a driver's own errors, so that `cause` is the same on every path. */
+export type ErrorClass = new (message: string, length: number, name: 'error') => Error;
+
+const enum Message {
+  BindComplete = 0x32,
+  CommandComplete = 0x43,
+  DataRow = 0x44,
+  ErrorResponse = 0x45,
+  EmptyQueryResponse = 0x49,
+  RowDescription = 0x54,
+  ReadyForQuery = 0x5a,
+  NoData = 0x6e,
+  ParameterDescription = 0x74,
+}
+
+/** A type byte, then a length that counts itself. */
+const HEADER = 5;
+
+// prettier-ignore
+const ERROR_FIELDS: Record<string, string> = {
+  S: 'severity', C: 'code', D: 'detail', H: 'hint', P: 'position', p: 'internalPosition', q: 'internalQuery',
+  W: 'where', s: 'schema', t: 'table', c: 'column', d: 'dataType', n: 'constraint', F: 'file', L: 'line', R: 'routine',
+};
+
+/** Cuts the server's bytes into messages, however they are split, and hands them to a reply. */
+export class MessageReader {
+  status: SessionStatus = 'idle';
+  private reply: Reply | undefined;
+  private onEnd: ((error: unknown) => void) | undefined;
+  private error: Error | undefined;
+  private readonly header = Buffer.alloc(HEADER);
+  /** A message of which only `filled` bytes have come. It is `header` until its length is known. */
+  private partial = this.header;
+  private filled = 0;
+
+  constructor(private readonly errorClass: ErrorClass) {}
+
+  get isBusy(): boolean {
+    return this.reply !== undefined;
+  }
+
+  /** With `onEnd`, that is called in place of the reply's `done`. */
+  expect(reply: Reply, onEnd?: (error: unknown) => void): void {
+    this.reply = reply;
+    this.onEnd = onEnd;
+  }
+
+  /** Keeps no reference to the chunk. */
+  read(chunk: Buffer, length: number): void {
+    let at = this.filled > 0 ? this.collect(chunk, 0, length) : 0;
+    while (at + HEADER <= length) {
+      const end = at + 1 + int32At(chunk, at + 1);
+      if (end > length) break;
+      if (end < at + HEADER) throw new Error('The server sent a message with an impossible length');
+      this.dispatch(chunk, at, end);
+      at = end;
+    }
+    if (at < length) this.collect(chunk, at, length);
+  }
+
+  /** The connection is gone. The server's last words, if it had any, explain it best. */
+  fail(error: unknown): void {
+    this.status = 'broken';
+    this.finish(this.error ?? error);
+  }
+
+  private collect(chunk: Buffer, from: number, length: number): number {
+    let at = from;
+    for (;;) {
+      const copied = chunk.copy(this.partial, this.filled, at, length);
+      at += copied;
+      this.filled += copied;
+      if (this.filled < this.partial.length) return at;
+      if (this.partial !== this.header) break;
+      this.partial = Buffer.allocUnsafe(1 + int32At(this.header, 1));
+      this.partial.set(this.header);
+    }
+    const message = this.partial;
+    this.partial = this.header;
+    this.filled = 0;
+    this.dispatch(message, 0, message.length);
+    return at;
+  }
+
+  private dispatch(buffer: Buffer, start: number, end: number): void {
+    const at = start + HEADER;
+    switch (buffer[start]) {
+      case Message.DataRow:
+        return this.reply?.byteRow(buffer, at + 2, end);
+      case Message.BindComplete:
+        return this.reply?.bound();
+      case Message.CommandComplete:
+        return this.reply?.completed(textAt(buffer, at, end - 1));
+      case Message.ReadyForQuery:
+        if (this.status !== 'broken') this.status = statusOf(String.fromCharCode(buffer[at]));
+        return this.finish(this.error);
+      case Message.RowDescription:
+        return this.reply?.fields(readFields(buffer, at));
+      case Message.NoData:
+        return this.reply?.fields([]);
+      case Message.ParameterDescription:
+        return this.reply?.parameters(readParameterTypes(buffer, at));
+      case Message.EmptyQueryResponse:
+        return this.reply?.completed('');
+      case Message.ErrorResponse:
+        this.error = this.readError(buffer, at, end);
+        // The server speaks out of turn only to say that it is hanging up.
+        if (!this.reply) this.status = 'broken';
+    }
+  }
+
+  private finish(error: unknown): void {
+    const { reply, onEnd } = this;
+    this.reply = this.onEnd = this.error = undefined;
+    if (onEnd) onEnd(error);
+    else reply?.done(error);
+  }
+
+  private readError(buffer: Buffer, at: number, end: number): Error {
+    const parts = textAt(buffer, at, end).split('\0');
+    const fields = new Map(parts.map((part) => [part[0], part.slice(1)]));
+    const named = Object.entries(ERROR_FIELDS).map(([letter, name]) => [name, fields.get(letter)]);
+    const error = new this.errorClass(fields.get('M') ?? '', end - at + 4, 'error');
+    return Object.assign(error, Object.fromEntries(named) as object);
+  }
+}
+
+function readFields(buffer: Buffer, start: number): Field[] {
+  let at = start + 2;
+  return Array.from({ length: int16At(buffer, start) }, () => {
+    const nameEnd = buffer.indexOf(0, at);
+    const name = textAt(buffer, at, nameEnd);
+    at = nameEnd + 19;
+    return {
+      name,
+      tableID: buffer.readUInt32BE(nameEnd + 1),
+      columnID: int16At(buffer, nameEnd + 5),
+      dataTypeID: buffer.readUInt32BE(nameEnd + 7),
+    };
+  });
+}
+
+function readParameterTypes(buffer: Buffer, at: number): number[] {
+  return Array.from({ length: buffer.readUInt16BE(at) }, (_, index) =>
+    buffer.readUInt32BE(at + 2 + 4 * index),
+  );
+}

@@ -1,0 +1,154 @@
+import { isServerUnavailable, note } from '../errors.js';
+import { NONE, type Encoded, type Field, type Reply } from '../protocol/link.js';
+import type { Shape } from '../values/shape.js';
+import type { Channel } from './channel.js';
+import type { Prepared } from './prepared.js';
+import type { Receiver } from './receiver.js';
+
+/** A statement with its values, ready to be written. */
+export interface Step {
+  readonly sql: string;
+  readonly declared: readonly number[];
+  readonly values: readonly Encoded[];
+  readonly prepared?: Prepared;
+  /** Present for a COPY, which may wait for input. */
+  readonly copy?: { readonly data?: string };
+}
+
+const GUARD = 'SAVEPOINT sqlface_guard';
+const GUARD_PASSED = 'RELEASE sqlface_guard';
+export const GUARD_FAILED = 'ROLLBACK TO sqlface_guard; RELEASE sqlface_guard';
+
+const CHANGES_ROWS = /^(?:INSERT|UPDATE|DELETE|MERGE|COPY) /;
+
+/** One round trip: writes its request, and follows the reply. */
+export class Batch implements Reply {
+  error: unknown;
+  affected = 0;
+  /** What the last `check` found. */
+  parameterTypes: readonly number[] = NONE;
+  checkedFields: readonly Field[] | undefined;
+  /** Called when the reply has ended. */
+  settle!: () => void;
+
+  /** One for each Execute. With a `shape` the server was not asked to describe the rows again. */
+  private readonly steps: ({ prepared?: Prepared; shape?: Shape } | undefined)[] = [];
+  private position = 0;
+  private started = false;
+  private guardEnd = -1;
+
+  constructor(
+    private readonly channel: Channel,
+    private readonly receiver?: Receiver,
+  ) {
+    channel.prepared?.closeEvicted(channel.link.request);
+  }
+
+  /** The last statement stopped at its row limit. */
+  get suspended(): boolean {
+    return this.position < this.steps.length;
+  }
+
+  /** The statement that failed had not begun to run. */
+  get failedEarly(): boolean {
+    return !this.started && this.suspended;
+  }
+
+  /** The transaction can go on after `GUARD_FAILED`. */
+  get failedInGuard(): boolean {
+    return this.position === this.guardEnd;
+  }
+
+  /** Has the server compile a statement, or see that a prepared one is still right, and runs nothing. */
+  check({ sql, declared, prepared }: Omit<Step, 'values'>): void {
+    const { request } = this.channel.link;
+    if (prepared?.shape) return request.describeStatement(prepared.name);
+    request.parse('', sql, declared);
+    request.describeStatement('');
+  }
+
+  /** Checks inside a savepoint. It ends before anything runs, so it never becomes a subtransaction that writes. */
+  checkGuarded(steps: readonly Omit<Step, 'values'>[]): void {
+    this.own(GUARD);
+    for (const step of steps) this.check(step);
+    this.guardEnd = this.steps.length;
+    this.own(GUARD_PASSED);
+  }
+
+  run(step: Step, portal = '', limit = 0): void {
+    const { request, binary } = this.channel.link;
+    const { prepared } = step;
+    if (prepared?.shape) {
+      request.bind(portal, prepared.name, step.values, binary ? prepared.shape.formats : NONE);
+    } else {
+      const name = prepared?.name ?? '';
+      // It may be there from a run that failed, or be out of date.
+      if (name) request.closeStatement(name);
+      request.parse(name, step.sql, step.declared);
+      request.bind(portal, name, step.values, NONE);
+      request.describePortal(portal);
+    }
+    request.execute(portal, limit);
+    if (step.copy) request.copy(step.copy.data);
+    this.steps.push({ prepared, shape: prepared?.shape });
+  }
+
+  /** Asks for more rows of the statement that an earlier batch left suspended. */
+  resume(portal: string, limit: number): void {
+    this.channel.link.request.execute(portal, limit);
+    this.steps.push(undefined);
+    this.started = true;
+  }
+
+  own(sql: string): void {
+    const { request } = this.channel.link;
+    request.parse('', sql, NONE);
+    request.bind('', '', NONE, NONE);
+    request.execute('', 0);
+    this.steps.push(undefined);
+  }
+
+  parameters(types: readonly number[]): void {
+    this.parameterTypes = types;
+  }
+
+  bound(): void {
+    this.started = true;
+    const shape = this.steps[this.position]?.shape;
+    if (shape) this.receiver?.start(shape, this.channel.link.binary);
+  }
+
+  fields(fields: readonly Field[]): void {
+    if (!this.started) return void (this.checkedFields = fields);
+    const { types, lookup } = this.channel;
+    const shape = types.shapeOf(fields);
+    if (!shape) return this.receiver?.startUnknown(fields, types, lookup);
+    const prepared = this.steps[this.position]?.prepared;
+    if (prepared) prepared.shape = shape;
+    this.receiver?.start(shape, false);
+  }
+
+  byteRow(buffer: Buffer, at: number, end: number): void {
+    this.receiver?.byteRow(buffer, at, end);
+  }
+
+  textRow(row: readonly (string | null)[]): void {
+    this.receiver?.textRow(row);
+  }
+
+  completed(tag: string): void {
+    if (tag[0] !== 'S' && CHANGES_ROWS.test(tag))
+      this.affected += Number(tag.slice(tag.lastIndexOf(' ') + 1));
+    this.position++;
+    this.started = false;
+  }
+
+  done(error: unknown): void {
+    // A server that was told to go away before it took the first statement has run none.
+    if (error && this.position === 0 && this.failedEarly && isServerUnavailable(error)) {
+      note(error, { transient: true });
+    }
+    this.error = error;
+    this.settle();
+  }
+}

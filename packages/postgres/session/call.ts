@@ -1,0 +1,218 @@
+import type { Outcome, ResultSink, Values } from '../../core/driver/session.js';
+import { Negotiation } from '../commands/negotiate.js';
+import type { PgCommand, PgStatement, Typing } from '../commands/statement.js';
+import { quoteName } from '../commands/syntax.js';
+import { mayBeOutdated, note } from '../errors.js';
+import { NONE } from '../protocol/link.js';
+import { Batch, GUARD_FAILED, type Step } from './batch.js';
+import type { Channel } from './channel.js';
+import { Receiver } from './receiver.js';
+import { RoutineSink } from './routine-sink.js';
+
+let portals = 0;
+
+/** One run of a command: in one round trip once its types are settled, else statement by statement. */
+export class Call {
+  /** A transaction of our own holds several round trips together. */
+  ownsTransaction = false;
+  private affected = 0;
+  private suspended = false;
+  private readonly portal: string;
+  private readonly routineSink: RoutineSink | undefined;
+  private receiver: Receiver;
+
+  /** With a `limit`, that many rows are read at a time. */
+  constructor(
+    private readonly channel: Channel,
+    private readonly command: PgCommand,
+    private readonly values: Values,
+    private readonly sink: ResultSink,
+    private readonly limit = 0,
+  ) {
+    this.portal = limit ? `sqlface_rows_${++portals}` : '';
+    this.routineSink = command.routine && new RoutineSink(command.routine, sink);
+    this.receiver = new Receiver(this.routineSink ?? sink);
+  }
+
+  async run(): Promise<Outcome> {
+    const { statements, routine } = this.command;
+    const typings = statements.map((statement) => statement.typingFor(this.values));
+    const settled = !routine?.returnsCursors && !typings.includes(undefined);
+    if (!settled || !(await this.attempt(statements, typings as Typing[], true))) await this.pages().next();
+    return { affected: this.affected, outputs: this.routineSink?.outputs };
+  }
+
+  /** Yields each time it has read `limit` rows. An earlier statement may make the table that a later one needs. */
+  async *pages(): AsyncGenerator<void, void> {
+    const { channel, command } = this;
+    if (channel.link.status === 'idle' && this.needsTransaction()) {
+      await channel.command('BEGIN');
+      this.ownsTransaction = true;
+    }
+    let started = 0;
+    try {
+      for (const statement of command.statements) {
+        let mayRetry = true;
+        while (!(await this.attempt([statement], [await this.typingOf(statement)], mayRetry)))
+          mayRetry = false;
+        started++;
+        yield* this.remainingRows();
+      }
+      yield* this.returnedCursors();
+      if (this.ownsTransaction) channel.throwIfStopped();
+    } catch (error) {
+      started = -1;
+      throw error;
+    } finally {
+      // A reader that leaves early keeps what the command did, unless that was only a part of it.
+      await this.finish(started === command.statements.length);
+    }
+  }
+
+  private needsTransaction(): boolean {
+    const { statements, routine } = this.command;
+    if (routine?.returnsCursors) return true;
+    if (statements.some((statement) => statement.controlsTransaction)) return false;
+    // A procedure returns one row at most, and may commit, which it cannot do inside our transaction.
+    return statements.length > 1 || (this.limit > 0 && statements[0]?.verb !== 'call');
+  }
+
+  private async typingOf(statement: PgStatement): Promise<Typing> {
+    const known = statement.typingFor(this.values);
+    if (known) return known;
+    const negotiation = new Negotiation(statement, this.values, (sql, types) =>
+      this.channel.compile(sql, types),
+    );
+    const { typing, compiled } = await negotiation.settle();
+    // SQL that does not compile is sent all the same, to fail as any statement does, with its transaction.
+    if (!(compiled instanceof Error)) statement.remember(typing);
+    return typing;
+  }
+
+  /** False where the statements may have been out of date, and can be tried afresh with no harm done. */
+  private async attempt(
+    statements: readonly PgStatement[],
+    typings: Typing[],
+    mayRetry: boolean,
+  ): Promise<boolean> {
+    const { channel, command, receiver } = this;
+    channel.throwIfStopped();
+    const steps = typings.map((typing, at): Step => ({
+      sql: typing.wording.sql,
+      declared: typing.declared,
+      values: typing.encode(this.values),
+      prepared: command.preparable ? channel.prepared?.entryFor(typing.key) : undefined,
+      copy: statements[at].verb === 'copy' ? {} : undefined,
+    }));
+    const before = channel.link.status;
+    const delivered = receiver.recordsets;
+    const batch = new Batch(channel, receiver);
+    if (before === 'transaction') this.guard(batch, steps);
+    // Rows cannot be taken back from the sink, so later statements are checked before the first one runs.
+    else for (let at = 1; at < steps.length; at++) if (steps[at].prepared?.shape) batch.check(steps[at]);
+    for (const step of steps) this.write(batch, step);
+    await channel.send(batch);
+
+    if (batch.error) {
+      const undone = before === 'idle' && receiver.recordsets === delivered;
+      return this.recover(batch, statements, steps, mayRetry, undone);
+    }
+    this.affected += batch.affected;
+    this.suspended = batch.suspended;
+    if (!command.preparable) channel.checked.clear();
+    else if (before === 'transaction')
+      for (const { prepared } of steps) if (prepared) channel.checked.add(prepared);
+    if (receiver.isHolding) await receiver.release();
+    return true;
+  }
+
+  /** An error would end the transaction, so what may be out of date is first checked inside a savepoint. */
+  private guard(batch: Batch, steps: readonly Step[]): void {
+    const { checked } = this.channel;
+    // A routine is never safe: calling it takes no lock.
+    const doubtful = steps.filter(
+      ({ prepared }) => this.command.routine || (prepared?.shape && !checked.has(prepared)),
+    );
+    if (doubtful.length > 0) batch.checkGuarded(doubtful);
+  }
+
+  /** A portal lasts only as long as its transaction. */
+  private write(batch: Batch, step: Step): void {
+    if (this.limit && this.channel.link.status === 'transaction') batch.run(step, this.portal, this.limit);
+    else batch.run(step);
+  }
+
+  private async recover(
+    { error, failedEarly, failedInGuard }: Batch,
+    statements: readonly PgStatement[],
+    steps: readonly Step[],
+    mayRetry: boolean,
+    undone: boolean,
+  ): Promise<false> {
+    this.receiver.drop();
+    if (!failedEarly || !mayBeOutdated(error)) throw error;
+    const assumed = steps.some((step) => step.prepared?.shape || step.values.length > 0);
+    for (const { prepared } of steps) if (prepared) prepared.shape = undefined;
+    for (const statement of statements) statement.forgetTypings();
+    if (failedInGuard) await this.channel.command(GUARD_FAILED);
+
+    const harmless = failedInGuard || (undone && (steps.length === 1 || this.isAtomic()));
+    if (mayRetry && assumed && harmless) return false;
+    throw this.command.routine ? note(error, { stale: true }) : error;
+  }
+
+  private isAtomic(): boolean {
+    return this.command.statements.every(
+      (statement) => !statement.controlsTransaction && statement.verb !== 'call',
+    );
+  }
+
+  private async *remainingRows(): AsyncGenerator<void, void> {
+    while (this.suspended) {
+      yield;
+      await this.read((batch) => batch.resume(this.portal, this.limit));
+    }
+    if (this.limit) await this.closePortal();
+  }
+
+  private async *returnedCursors(): AsyncGenerator<void, void> {
+    this.receiver = new Receiver(this.sink);
+    for (const name of this.routineSink?.cursors ?? NONE) {
+      // One that was never opened keeps its place.
+      if (name === null) this.sink.recordset(NONE);
+      else yield* this.cursorRows(quoteName(name));
+    }
+  }
+
+  private async *cursorRows(name: string): AsyncGenerator<void, void> {
+    await this.read((batch) =>
+      this.write(batch, { sql: `FETCH ALL FROM ${name}`, declared: NONE, values: NONE }),
+    );
+    yield* this.remainingRows();
+    // Frees the name for the next call in the application's transaction.
+    if (!this.ownsTransaction) await this.channel.command(`CLOSE ${name}`);
+  }
+
+  private async read(write: (batch: Batch) => void): Promise<void> {
+    this.suspended = (await this.channel.exchange(write, this.receiver)).suspended;
+    await this.receiver.release();
+  }
+
+  private closePortal(): Promise<unknown> {
+    return this.channel.exchange(() => this.channel.link.request.closePortal(this.portal));
+  }
+
+  private async finish(keep: boolean): Promise<void> {
+    const { channel } = this;
+    const commits = keep && !channel.stopped;
+    if (!this.ownsTransaction && !this.suspended) return;
+    await channel.afterCancel();
+    try {
+      if (channel.link.status === 'broken') return;
+      if (this.ownsTransaction) await channel.command(commits ? 'COMMIT' : 'ROLLBACK');
+      else await this.closePortal();
+    } finally {
+      this.ownsTransaction = false;
+    }
+  }
+}

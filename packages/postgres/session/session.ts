@@ -1,0 +1,165 @@
+import type { TransactionOptions } from '../../core/api/options.js';
+import type { Catalog, Table } from '../../core/driver/catalog.js';
+import type {
+  Cursor,
+  Description,
+  Outcome,
+  ResultSink,
+  Session,
+  SessionStatus,
+  Values,
+} from '../../core/driver/session.js';
+import type { SentValue, TableColumn } from '../../core/driver/values.js';
+import { findRoutines, listRoutines } from '../catalog/routines.js';
+import { findTables, type PgColumn } from '../catalog/tables.js';
+import type { Lookup } from '../catalog/lookup.js';
+import type { TypeCatalog } from '../catalog/type-catalog.js';
+import type { PgCommand } from '../commands/statement.js';
+import { quoteName } from '../commands/syntax.js';
+import { NONE, type Link } from '../protocol/link.js';
+import { copyText } from '../values/copy-text.js';
+import { Call } from './call.js';
+import { Channel } from './channel.js';
+import { describe } from './describe.js';
+import type { PreparedStatements } from './prepared.js';
+import { runScript } from './script.js';
+
+const ROWS_PER_FETCH = 500;
+
+const ISOLATION: Record<NonNullable<TransactionOptions['isolation']>, string> = {
+  'read uncommitted': 'READ UNCOMMITTED',
+  'read committed': 'READ COMMITTED',
+  'repeatable read': 'REPEATABLE READ',
+  snapshot: 'REPEATABLE READ',
+  serializable: 'SERIALIZABLE',
+};
+
+export interface SessionOptions {
+  readonly types: TypeCatalog;
+  /** Absent, no statement is named. */
+  readonly prepared?: PreparedStatements;
+  /** What makes the connection as new. Absent for the application's own, whose settings must stay. */
+  readonly resetWith?: readonly string[];
+}
+
+export class PgSession implements Session<PgCommand> {
+  readonly reset?: () => Promise<void>;
+  readonly catalog: Catalog = {
+    findRoutines: (name) => findRoutines(this.fresh(), name),
+    listRoutines: (schema) => listRoutines(this.fresh(), schema),
+    findTables: (name) => findTables(this.fresh(), name),
+  };
+
+  private readonly channel: Channel;
+  private streaming: Call | undefined;
+
+  constructor(link: Link, { types, prepared, resetWith }: SessionOptions) {
+    this.channel = new Channel(link, types, prepared, this.lookup);
+    if (!resetWith) return;
+    this.reset = async () => {
+      prepared?.clear();
+      for (const sql of resetWith) await this.fresh().command(sql);
+    };
+  }
+
+  get status(): SessionStatus {
+    const { status } = this.channel.link;
+    return this.streaming?.ownsTransaction && status !== 'broken' ? 'idle' : status;
+  }
+
+  run(command: PgCommand, values: Values, sink: ResultSink): Promise<Outcome> {
+    return new Call(this.fresh(), command, values, sink).run();
+  }
+
+  openCursor(command: PgCommand, values: Values, sink: ResultSink): Cursor {
+    this.streaming = new Call(this.fresh(), command, values, sink, ROWS_PER_FETCH);
+    const pages = this.streaming.pages();
+    return {
+      fetch: async () => !(await pages.next()).done,
+      close: async () => {
+        await pages.return().finally(() => (this.streaming = undefined));
+      },
+    };
+  }
+
+  async load(
+    table: Table,
+    columns: readonly TableColumn[],
+    rows: readonly (readonly SentValue[])[],
+  ): Promise<void> {
+    const name = quoteName(table.schema, table.name);
+    if (columns.length === 0) {
+      return this.fresh().command(
+        `INSERT INTO ${name} SELECT FROM pg_catalog.generate_series(1, ${rows.length})`,
+      );
+    }
+    const sql = `COPY ${name} (${columns.map((column) => quoteName(column.name)).join(', ')}) FROM STDIN`;
+    const copy = { data: copyText(columns as readonly PgColumn[], rows) };
+    await this.fresh().exchange((batch) => batch.run({ sql, declared: NONE, values: NONE, copy }));
+  }
+
+  script(text: string): Promise<void> {
+    return runScript(this.fresh(), text);
+  }
+
+  describe(command: PgCommand): Promise<Description> {
+    return describe(this.fresh(), command);
+  }
+
+  begin({ isolation, readOnly }: TransactionOptions): Promise<void> {
+    const level = isolation ? ` ISOLATION LEVEL ${ISOLATION[isolation]}` : '';
+    return this.fresh().command(`BEGIN${level}${readOnly ? ' READ ONLY' : ''}`);
+  }
+
+  commit(): Promise<void> {
+    return this.fresh().command('COMMIT');
+  }
+
+  rollback(): Promise<void> {
+    return this.fresh().command('ROLLBACK');
+  }
+
+  savepoint(name: string): Promise<void> {
+    return this.fresh().command(`SAVEPOINT ${name}`);
+  }
+
+  releaseSavepoint(name: string): Promise<void> {
+    return this.fresh().command(`RELEASE ${name}`);
+  }
+
+  rollbackToSavepoint(name: string): Promise<void> {
+    return this.fresh().command(`ROLLBACK TO ${name}`);
+  }
+
+  async ping(): Promise<void> {
+    await this.fresh().exchange(() => {});
+  }
+
+  cancel(): Promise<void> {
+    return this.channel.cancel();
+  }
+
+  close(discard: boolean): Promise<void> {
+    return this.channel.link.close(discard);
+  }
+
+  /** The channel for a new piece of work, which an earlier cancel was not meant for. */
+  private fresh(): Channel {
+    this.channel.stopped = false;
+    return this.channel;
+  }
+
+  private get lookup(): Lookup {
+    return async <Row>(command: PgCommand, ...values: Values) => {
+      const rows: Row[] = [];
+      const sink = {
+        uses: JSON_ROW,
+        row: ([json]: readonly unknown[]) => void rows.push(JSON.parse(json as string) as Row),
+      };
+      await new Call(this.channel, command, values, { recordset: () => sink }).run();
+      return rows;
+    };
+  }
+}
+
+const JSON_ROW = ['value'] as const;
