@@ -33,13 +33,16 @@ export interface ContractData extends CapturedData {
   /** Abstract methods that take nothing and return Commands, such as `getConnection`. */
   readonly connectionGetters?: readonly string[];
   /** Which of our own interfaces the type extends. */
-  readonly extends?: readonly ('closeable' | 'transactional')[];
+  readonly extends?: readonly ('closeable' | 'transactional' | 'commands')[];
 }
 
 export interface CallTypesData extends CapturedData {
   /** The call's type arguments, written or inferred, less any trailing `never`. */
   readonly roots: readonly TypeRef[];
-  /** The type of the argument named `parameters`, where that is a named object type or a list of one. */
+  /**
+   * The type of the argument named `parameters`, where that is an object type, or a list of one, that
+   * has a name, an optional member or an output.
+   */
   readonly parameters?: TypeRef;
 }
 

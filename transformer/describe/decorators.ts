@@ -1,0 +1,25 @@
+import { type TS, ts } from '../compiler.js';
+
+export function decoratorsOf(declarations: readonly TS.Node[]): TS.Decorator[] {
+  return declarations.flatMap((node) => (ts.canHaveDecorators(node) && ts.getDecorators(node)) || []);
+}
+
+/** The call of one of our decorators, under whatever name it was imported. */
+export function findDecorator(
+  name: string,
+  declarations: readonly TS.Node[],
+  checker: TS.TypeChecker,
+): TS.CallExpression | undefined {
+  return decoratorsOf(declarations)
+    .map((decorator) => decorator.expression)
+    .filter(ts.isCallExpression)
+    .find((call) => {
+      const declaration = checker.getResolvedSignature(call)?.declaration;
+      return (
+        declaration &&
+        ts.isFunctionDeclaration(declaration) &&
+        declaration.name?.text === name &&
+        declaration.getSourceFile().text.includes('@sqlfaceType sqlConstructor')
+      );
+    });
+}

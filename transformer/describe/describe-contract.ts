@@ -1,0 +1,173 @@
+import { type ContractData, FORMAT, type MethodData } from '../../packages/core/contract/format.js';
+import { type TS, ts } from '../compiler.js';
+import { docCommentsOf } from '../tags/doc-comments.js';
+import { Tags } from '../tags/tags.js';
+import {
+  ancestryOf,
+  classTypeOf,
+  declaresType,
+  hasModifier,
+  isSymbolKeyed,
+  orderedProperties,
+  ourKindOf,
+  ourKindsOf,
+  typeDeclarations,
+} from './ancestry.js';
+import { describeMethod } from './describe-method.js';
+import { declaredName, nameOf } from './identity.js';
+import { isGeneric, isList, isUnresolved, plainKindOf } from './plain-kind.js';
+import type { ClassUse, TypeTable } from './type-table.js';
+
+/** A repository's type, and the name that it was asked for by, which an alias's type may have lost. */
+export interface Repository {
+  readonly type: TS.Type;
+  readonly alias?: TS.Symbol;
+}
+
+export interface DescribedContract {
+  readonly data: ContractData;
+  readonly classes: readonly ClassUse[];
+  /** Where each method is declared, by index. */
+  readonly declarations: readonly TS.Node[];
+}
+
+const OUR_BASES = ['closeable', 'transactional', 'commands'] as const;
+
+export function whyNoRepository(type: TS.Type, checker: TS.TypeChecker): string | undefined {
+  const name = checker.typeToString(type);
+  if (isUnresolved(type)) return `The type ${name} cannot be found. Declare or import it.`;
+  if (isGeneric(type)) {
+    return (
+      `${name} is a type parameter, so its methods are unknown at build time. Let the caller pass them: ` +
+      'function open<T>(c: Contract<T>) { return conn.as(c); } … open(contract<IBeerRepository>()).'
+    );
+  }
+  const isObject = type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection);
+  if (isObject && !isList(type, checker) && [undefined, 'transaction'].includes(plainKindOf(type, checker))) {
+    return undefined;
+  }
+  return `A repository is an interface or an abstract class, not ${name}. Name one, as in as<IBeerRepository>().`;
+}
+
+export function describeContract(
+  { type, alias }: Repository,
+  site: TS.Node,
+  table: TypeTable,
+): DescribedContract {
+  const { checker, report } = table;
+  const name = alias ? declaredName(alias) : nameOf(type, checker);
+  const ancestry = ancestryOf(type, checker);
+  const ours = ancestry.map((ancestor) => ancestor.type).filter(ourKindOf);
+  const instance = classTypeOf(type);
+  const schemaOf = schemaFinder({ type, alias }, table);
+  const methods: MethodData[] = [];
+  const declarations: TS.Node[] = [];
+  const connectionGetters: string[] = [];
+
+  for (const property of orderedProperties(type, checker)) {
+    if (isSymbolKeyed(property) || ours.some((own) => own.getProperty(property.name))) continue;
+    if (instance && property.declarations?.some(isImplemented)) continue;
+    const label = `${name}.${property.name}`;
+    const first = property.declarations?.[0] ?? site;
+    const signatures = checker.getNonNullableType(checker.getTypeOfSymbol(property)).getCallSignatures();
+    if (!signatures.length) {
+      report.error(
+        'contract',
+        first,
+        `${label} is not a method, so sqlface cannot implement it. Make it one that returns a Promise, or give it a value in an abstract class.`,
+      );
+    } else if (property.name === 'then') {
+      report.error(
+        'contract',
+        first,
+        `${label} would make "await" take the repository for a promise. Rename it, and name the routine with @sql.`,
+      );
+    } else if (signatures.length === 1 && isConnectionGetter(signatures[0], checker)) {
+      connectionGetters.push(property.name);
+    } else {
+      for (const signature of signatures) {
+        const isOwn = property.declarations?.includes(signature.declaration as TS.Declaration);
+        const at = isOwn ? signature.declaration! : first;
+        const documented = documentedAt(at, signature, property.name);
+        const method = describeMethod(
+          { name: property.name, label, signature, site: at, documented, schema: schemaOf(at), ancestry },
+          table,
+        );
+        if (!method) continue;
+        if (methods.some((other) => other.name === method.name && takeEqualCounts(other, method))) {
+          report.error(
+            'contract',
+            at,
+            `Two overloads of ${label} can take the same count of arguments, so a call cannot tell them apart. Give one another name.`,
+          );
+        }
+        methods.push(method);
+        declarations.push(at);
+      }
+    }
+  }
+  table.finish();
+  const kinds = ourKindsOf(type, checker);
+  const extended = OUR_BASES.filter((kind) => kinds.includes(kind));
+  const data: ContractData = {
+    sqlface: FORMAT,
+    name,
+    methods,
+    connectionGetters: connectionGetters.length ? connectionGetters : undefined,
+    extends: extended.length ? extended : undefined,
+    types: table.types,
+  };
+  const own = instance ? [{ symbol: instance.symbol, required: true }] : [];
+  return { data, classes: [...own, ...table.classes], declarations };
+
+  /** As in an editor, a method with no doc comment shows that of the one that it restates. */
+  function documentedAt(node: TS.Node, signature: TS.Signature, method: string): TS.Node[] {
+    if (docCommentsOf(node).length) return [node];
+    const restated = ancestry
+      .flatMap((ancestor) => ancestor.type.getProperty(method)?.declarations ?? [])
+      .filter((other) => other.parent !== node.parent && docCommentsOf(other).length)
+      .find((other) => !ts.isFunctionLike(other) || other.parameters.length === signature.parameters.length);
+    return [restated ?? node];
+  }
+}
+
+function isImplemented(declaration: TS.Declaration): boolean {
+  const isMember = ts.isClassLike(declaration.parent) || ts.isParameter(declaration);
+  return isMember && !hasModifier(declaration, ts.ModifierFlags.Abstract);
+}
+
+function isConnectionGetter(signature: TS.Signature, checker: TS.TypeChecker): boolean {
+  return !signature.parameters.length && ourKindsOf(signature.getReturnType(), checker).includes('commands');
+}
+
+function takeEqualCounts(a: MethodData, b: MethodData): boolean {
+  const fewest = ({ parameters }: MethodData): number =>
+    parameters.filter((p) => !p.optional && !p.rest).length;
+  const most = ({ parameters }: MethodData): number =>
+    parameters.at(-1)?.rest ? Infinity : parameters.length;
+  return fewest(a) <= most(b) && fewest(b) <= most(a);
+}
+
+/** A method takes the `@schema` of the type that declares it or of that one's bases, else the repository's. */
+function schemaFinder(
+  { type, alias }: Repository,
+  table: TypeTable,
+): (method: TS.Node) => string | undefined {
+  const { checker, report } = table;
+  const tagged = (...symbols: (TS.Symbol | undefined)[]): string | undefined =>
+    new Tags(typeDeclarations(...symbols), 'type', report).get('schema')?.text;
+  const nearest = (start: TS.Type): string | undefined =>
+    ancestryOf(start, checker)
+      .map((ancestor) => tagged(ancestor.type.aliasSymbol, ancestor.type.symbol))
+      .find(Boolean);
+  const declaredBy = (owner: TS.Node): string | undefined => {
+    if (ts.isTypeLiteralNode(owner)) return tagged(checker.getTypeFromTypeNode(owner).aliasSymbol);
+    return declaresType(owner) ? nearest(checker.getTypeAtLocation(owner)) : undefined;
+  };
+  const fallback = tagged(alias) ?? nearest(type);
+  const known = new Map<TS.Node, string | undefined>();
+  return ({ parent }) => {
+    if (!known.has(parent)) known.set(parent, declaredBy(parent) ?? fallback);
+    return known.get(parent);
+  };
+}

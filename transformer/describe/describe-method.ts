@@ -1,0 +1,128 @@
+import type { MethodData, ParameterData } from '../../packages/core/contract/format.js';
+import { type TS, ts } from '../compiler.js';
+import { didYouMean, spellingsOf } from '../spelling.js';
+import { readSqlFile } from '../tags/sql-file.js';
+import type { SqlScope } from '../tags/sql-line.js';
+import { Tags, unquote } from '../tags/tags.js';
+import { type Ancestor, typeArgumentsOf } from './ancestry.js';
+import { isBuiltIn } from './identity.js';
+import { describeParameters, type Parameter } from './parameters.js';
+import { isList, plainKindOf } from './plain-kind.js';
+import { describeRecordsets } from './recordsets.js';
+import type { TypeTable } from './type-table.js';
+
+export interface Method {
+  readonly name: string;
+  /** `Type.method` */
+  readonly label: string;
+  readonly signature: TS.Signature;
+  /** Where its faults are reported. */
+  readonly site: TS.Node;
+  /** Where its tags stand. */
+  readonly documented: readonly TS.Node[];
+  /** From the type. */
+  readonly schema?: string;
+  readonly ancestry: readonly Ancestor[];
+}
+
+export function describeMethod(method: Method, table: TypeTable): MethodData | undefined {
+  const { checker, report } = table;
+  const parameters = describeParameters(method.signature, table);
+  const tags = new Tags(method.documented, 'method', report, sqlScopeOf(parameters, checker));
+  const result = resultOf(method, table);
+  if (!result) return undefined;
+
+  const isBare = result.type.flags & ts.TypeFlags.VoidLike || isList(result.type, checker);
+  const returns = isBare ? table.ref(result.type) : table.slotRef(result.type);
+  // A structure brings its own types, so the method may be generic in them.
+  if (!parameters.some(isRequiredStructure)) table.require(returns, method.site, method.label);
+  for (const { data, type } of parameters) {
+    table.finish();
+    if (table.types[data.type].kind === 'out' && !type.isTypeParameter()) {
+      table.require(data.type, method.site, method.label);
+    }
+  }
+  const recordsets = tags.all('recordset');
+  return {
+    name: method.name,
+    parameters: withRenames(parameters, tags, table),
+    returns,
+    stream: result.stream,
+    sql: sqlOf(tags, table),
+    commandType: tags.word('commandType'),
+    schema: tags.get('schema')?.text ?? method.schema,
+    merge: tags.get('merge') && tags.word('merge') !== 'false',
+    bindChildrenFor: tags.word('bindChildrenFor'),
+    recordsets: recordsets.length
+      ? describeRecordsets(recordsets, returns, method.ancestry, table)
+      : undefined,
+  };
+
+  function isRequiredStructure({ data, type }: Parameter): boolean {
+    return data.name === 'returns' && plainKindOf(type, checker) === 'structure';
+  }
+}
+
+function resultOf(method: Method, table: TypeTable): { type: TS.Type; stream?: true } | undefined {
+  const { checker } = table;
+  const declared = method.signature.getReturnType();
+  const wrapper = isBuiltIn(declared.symbol) ? declared.symbol.name : '';
+  const [inner] = typeArgumentsOf(declared, checker);
+  if (wrapper === 'Promise' || wrapper === 'PromiseLike') return { type: inner };
+  if (wrapper === 'AsyncIterable') return { type: inner, stream: true };
+
+  const text = (type: TS.Type): string => checker.typeToString(type);
+  const right = /Itera|Generator/.test(wrapper)
+    ? `AsyncIterable<${text(inner)}>`
+    : `Promise<${text(declared)}>`;
+  const parameters = method.signature.declaration?.parameters.map((parameter) => parameter.getText()) ?? [];
+  table.report.error(
+    'contract',
+    method.site,
+    `${method.label} must return a Promise or an AsyncIterable. Write: ${method.name}(${parameters.join(', ')}): ${right}`,
+  );
+  return undefined;
+}
+
+function sqlOf(tags: Tags, { report }: TypeTable): string | undefined {
+  const [text, file] = [tags.get('sql'), tags.get('sqlFile')];
+  if (text && file) report.error('tag', file, 'A method has either @sql or @sqlFile. Remove one.');
+  return text?.text ?? (file && readSqlFile(file, report));
+}
+
+function sqlScopeOf(parameters: readonly Parameter[], checker: TS.TypeChecker): SqlScope {
+  const fillers = ({ data, type }: Parameter): string[] => {
+    const present = checker.getNonNullableType(type);
+    const record = (isList(present, checker) && present.getNumberIndexType()) || present;
+    const kind = plainKindOf(record, checker);
+    if (kind === 'structure') return [];
+    const hasMembers = !kind && record.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection);
+    return [data.name, ...(hasMembers ? record.getProperties().map((member) => member.name) : [])];
+  };
+  return {
+    isArgument: (name) => !!name && parameters.some(({ data }) => data.name === name),
+    fills: (name) => spellingsOf(name, parameters.flatMap(fillers)).length > 0,
+  };
+}
+
+/** Applies `@bind` and `@tableType`. */
+function withRenames(described: readonly Parameter[], tags: Tags, { report }: TypeTable): ParameterData[] {
+  const parameters = described.map(({ data }) => data);
+  const names = parameters.map(({ name }) => name);
+  for (const field of ['bind', 'tableType'] as const) {
+    for (const tag of tags.all(field)) {
+      const pairs = tag.text.matchAll(/([^\s=,]+)\s*=\s*@?((?:\[[^\]]+\]|"[^"]+"|`[^`]+`|[^\s,])+)/g);
+      for (const [, argument, value] of pairs) {
+        const index = names.indexOf(spellingsOf(argument, names)[0]);
+        if (index < 0) {
+          report.error('tag', tag, `The method has no argument "${argument}".${didYouMean(argument, names)}`);
+        } else if (parameters[index][field]) {
+          report.error('tag', tag, `@${field} names "${argument}" twice. Remove one.`);
+        } else {
+          parameters[index] = { ...parameters[index], [field]: field === 'bind' ? unquote(value) : value };
+        }
+      }
+    }
+  }
+  return parameters;
+}

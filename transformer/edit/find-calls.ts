@@ -1,0 +1,58 @@
+import { type TS, ts } from '../compiler.js';
+import { markOf } from '../tags/doc-comments.js';
+
+/** A call that resolves to a declaration marked `@sqlfaceCaptures`, and still lacks its data. */
+export interface OurCall {
+  readonly node: TS.CallExpression;
+  readonly captures: 'contract' | 'types';
+  readonly declaration: TS.SignatureDeclaration;
+  readonly name: string;
+  /** Written, inferred or default. */
+  readonly typeArguments: readonly TS.Type[];
+}
+
+export function findCalls(file: TS.SourceFile, checker: TS.TypeChecker): OurCall[] {
+  const calls: OurCall[] = [];
+  const visit = (node: TS.Node): void => {
+    if (ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node)) return;
+    ts.forEachChild(node, visit);
+    const call = ts.isCallExpression(node) && asOurCall(node, checker);
+    if (call) calls.push(call);
+  };
+  visit(file);
+  return calls;
+}
+
+function asOurCall(node: TS.CallExpression, checker: TS.TypeChecker): OurCall | undefined {
+  const signature = checker.getResolvedSignature(node);
+  const declaration = signature?.declaration as TS.SignatureDeclaration | undefined;
+  const captures = declaration && markOf(declaration, 'Captures');
+  if (!signature || !declaration || (captures !== 'contract' && captures !== 'types')) return undefined;
+  if (captures === 'contract' && node.arguments.length && !isUndefined(node.arguments[0])) return undefined;
+  const name = declaration.name?.getText() ?? '';
+  return { node, captures, declaration, name, typeArguments: typeArgumentsOf(node, signature, checker) };
+}
+
+function isUndefined(node: TS.Expression): boolean {
+  return (ts.isIdentifier(node) && node.text === 'undefined') || ts.isVoidExpression(node);
+}
+
+interface TypeMapper {
+  readonly target?: TS.Type;
+  readonly targets?: readonly TS.Type[];
+}
+
+function typeArgumentsOf(
+  node: TS.CallExpression,
+  signature: TS.Signature,
+  checker: TS.TypeChecker,
+): readonly TS.Type[] {
+  // TypeScript before 5.6 has no public way to ask.
+  const { mapper } = signature as { mapper?: TypeMapper };
+  const resolved =
+    checker.getTypeArgumentsForResolvedSignature?.(signature) ??
+    mapper?.targets ??
+    (mapper?.target ? [mapper.target] : []);
+  const written = node.typeArguments?.map((argument) => checker.getTypeFromTypeNode(argument)) ?? [];
+  return [...written, ...resolved.slice(written.length)];
+}

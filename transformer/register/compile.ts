@@ -1,0 +1,108 @@
+import { readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { type TS, ts, useOwnCompiler } from '../compiler.js';
+import { compilerPath, searchUp } from '../project/config.js';
+import { declaredFormat, type ModuleFormat, needsModule } from '../project/module-format.js';
+import type { Project } from '../project/project.js';
+import { stampOf } from '../project/stamp.js';
+import { SOURCE_FILE, Workspace } from '../project/workspace.js';
+import { DiskCache } from './disk-cache.js';
+
+export interface Compiled {
+  readonly code: string;
+  /** The values that the module exports. */
+  readonly exports: readonly string[];
+  /** The files that its imports through the tsconfig's `paths` stand for. */
+  readonly aliases: Readonly<Record<string, string>>;
+}
+
+const cache = new DiskCache();
+const workspace = new Workspace(optionsForNode);
+const aliasesByFile = new Map<string, Compiled['aliases']>();
+
+function optionsForNode(own: TS.CompilerOptions): TS.CompilerOptions {
+  const { ES2022 } = ts.ScriptTarget;
+  const target = own.target ?? ES2022;
+  return {
+    module: ts.ModuleKind.NodeNext,
+    moduleResolution: ts.ModuleResolutionKind.NodeNext,
+    // Below ESNext the compiler lowers `using` and decorators, which Node 20 lacks.
+    target: ES2022,
+    useDefineForClassFields: own.useDefineForClassFields ?? target >= ES2022,
+    lib: own.lib ?? ['lib.esnext.d.ts'],
+    jsx: own.jsx === ts.JsxEmit.Preserve ? ts.JsxEmit.ReactJSX : own.jsx,
+    esModuleInterop: true,
+  };
+}
+
+/** Needs the compiler only where the answer is neither declared nor cached. */
+export function formatOf(file: string): ModuleFormat {
+  const known = declaredFormat(file) ?? cache.get<ModuleFormat>(`format ${file}`);
+  if (known) return known;
+  const stamps = { [file]: stampOf(file) };
+  const text = readFileSync(file, 'utf8');
+  if (!/\bawait\b|import\.meta/.test(text)) return 'commonjs';
+  useOwnCompiler();
+  const format = needsModule(ts.createSourceFile(file, text, ts.ScriptTarget.Latest)) ? 'module' : 'commonjs';
+  cache.set(`format ${file}`, stamps, format);
+  return format;
+}
+
+export function compile(file: string): Compiled {
+  const compiled = cache.get<Compiled>(file) ?? compileAfresh(file);
+  aliasesByFile.set(file, compiled.aliases);
+  return compiled;
+}
+
+export function aliasTarget(specifier: string, parent: string): string | undefined {
+  const aliases = aliasesByFile.get(parent);
+  return aliases && Object.hasOwn(aliases, specifier) ? aliases[specifier] : undefined;
+}
+
+function compileAfresh(file: string): Compiled {
+  const path = compilerPath(file);
+  workspace.refresh();
+  const project = workspace.projectFor(path);
+  const { code, map, read } = project.emit(path, 'source');
+  const sourceMap = { ...(JSON.parse(map) as object), sources: [pathToFileURL(file).href] };
+  const encoded = Buffer.from(JSON.stringify(sourceMap)).toString('base64');
+  const compiled = {
+    code: `${code}//# sourceMappingURL=data:application/json;base64,${encoded}\n`,
+    exports: exportsOf(path, project),
+    aliases: aliasesOf(path, project),
+  };
+  const settings = [
+    ...project.config.files,
+    ...searchUp(file, 'tsconfig.json'),
+    ...searchUp(file, 'package.json'),
+  ];
+  const inputs = [
+    ...project.influences(path),
+    ...settings,
+    ...read.filter((name) => !/\/lib\.[\w.]+\.d\.ts$/.test(name)),
+  ];
+  const stamps = inputs.map((input) => [input, project.sources.stamps.get(input) ?? stampOf(input)]);
+  cache.set(file, Object.fromEntries(stamps) as Record<string, string>, compiled);
+  return compiled;
+}
+
+function exportsOf(path: string, project: Project): string[] {
+  const { program, file } = project.open(path);
+  const checker = program.getTypeChecker();
+  const module = checker.getSymbolAtLocation(file);
+  return module
+    ? checker
+        .getTypeOfSymbol(module)
+        .getProperties()
+        .map((symbol) => symbol.name)
+    : [];
+}
+
+function aliasesOf(path: string, project: Project): Record<string, string> {
+  const aliases = (project.sources.imports.get(path) ?? []).flatMap(({ specifier, resolved }) => {
+    const isOwn =
+      resolved && !resolved.isExternalLibraryImport && SOURCE_FILE.test(resolved.resolvedFileName);
+    return isOwn && !specifier.startsWith('.') ? [[specifier, resolved.resolvedFileName]] : [];
+  });
+  return Object.fromEntries(aliases) as Record<string, string>;
+}

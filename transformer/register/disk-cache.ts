@@ -1,0 +1,86 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { nearest } from '../project/config.js';
+import { stampOf } from '../project/stamp.js';
+
+interface Stored<T> {
+  readonly engine: string;
+  readonly stamps: Record<string, string>;
+  readonly value: T;
+}
+
+const MAX_ENTRIES = 10_000;
+
+/** Keeps a value for each file, for as long as the files that it was made from stay as they were. */
+export class DiskCache {
+  private readonly folder?: string;
+  private readonly engine = engineVersion();
+  private stamps = new Map<string, string>();
+  private stampedAt = 0;
+  private pruned = false;
+
+  constructor(setting = process.env.SQLFACE_CACHE) {
+    if (setting === '0') return;
+    const modules = nearest(join(process.cwd(), 'package.json'), 'node_modules');
+    this.folder = setting || join(modules ?? homedir(), '.cache', 'sqlface');
+  }
+
+  get<T>(key: string): T | undefined {
+    if (!this.folder) return undefined;
+    try {
+      const { engine, stamps, value } = JSON.parse(readFileSync(this.pathOf(key), 'utf8')) as Stored<T>;
+      const isFresh = ([path, stamp]: [string, string]): boolean => this.stamp(path) === stamp;
+      return engine === this.engine && Object.entries(stamps).every(isFresh) ? value : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  set<T>(key: string, stamps: Record<string, string>, value: T): void {
+    if (!this.folder) return;
+    try {
+      mkdirSync(this.folder, { recursive: true });
+      if (!this.pruned) this.prune(this.folder);
+      // Renamed into place, so that a process running beside this one never reads half of it.
+      const draft = join(this.folder, `${randomUUID()}.sqlface`);
+      writeFileSync(draft, JSON.stringify({ engine: this.engine, stamps, value } satisfies Stored<T>));
+      renameSync(draft, this.pathOf(key));
+    } catch {
+      // A read-only disk only makes the next run slower.
+    }
+  }
+
+  /** Files share most of what they depend on, so one look at the disk serves a burst of loads. */
+  private stamp(path: string): string {
+    if (performance.now() - this.stampedAt > 250)
+      [this.stamps, this.stampedAt] = [new Map(), performance.now()];
+    if (!this.stamps.has(path)) this.stamps.set(path, stampOf(path));
+    return this.stamps.get(path)!;
+  }
+
+  private pathOf(key: string): string {
+    return join(this.folder!, `${createHash('sha1').update(key).digest('hex')}.sqlface`);
+  }
+
+  private prune(folder: string): void {
+    this.pruned = true;
+    const names = readdirSync(folder).filter((name) => name.endsWith('.sqlface'));
+    if (names.length <= MAX_ENTRIES) return;
+    const oldestFirst = names
+      .map((name) => ({ path: join(folder, name), time: statSync(join(folder, name)).mtimeMs }))
+      .sort((a, b) => a.time - b.time);
+    for (const { path } of oldestFirst.slice(0, -MAX_ENTRIES / 2)) rmSync(path, { force: true });
+  }
+}
+
+/** Changes with the transformer's own code, the compiler and Node. */
+function engineVersion(): string {
+  const root = dirname(__dirname);
+  const hash = createHash('sha1').update(process.version);
+  for (const name of readdirSync(root, { recursive: true, encoding: 'utf8' }).sort()) {
+    if (name.endsWith('.js')) hash.update(readFileSync(join(root, name)));
+  }
+  return hash.update(stampOf(require.resolve('@typescript/typescript6'))).digest('hex');
+}

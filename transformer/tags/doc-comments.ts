@@ -1,0 +1,34 @@
+import { type TS, ts } from '../compiler.js';
+
+export interface DocComment {
+  readonly text: string;
+  readonly start: number;
+}
+
+/** Read from the raw text, because `tsc` does not parse doc comments in TypeScript files. */
+export function docCommentsOf(node: TS.Node): DocComment[] {
+  const source = node.getSourceFile()?.text;
+  if (!source || node.pos < 0) return [];
+  // The compiler calls a comment trailing when it shares a line with the token before it.
+  const sameLine = node.pos === 0 ? [] : (ts.getTrailingCommentRanges(source, node.pos) ?? []);
+  const opensList = '{('.includes(source[node.pos - 1]);
+  const leadsNode = (range: TS.CommentRange): boolean =>
+    opensList || !/[\r\n]/.test(source.slice(range.end, node.getStart()));
+  return [...sameLine.filter(leadsNode), ...(ts.getLeadingCommentRanges(source, node.pos) ?? [])]
+    .filter(({ pos, end }) => source.startsWith('/**', pos) && end - pos > 4)
+    .map(({ pos, end }) => ({ text: source.slice(pos, end), start: pos }));
+}
+
+const marks = new WeakMap<TS.Node, Map<string, string>>();
+
+/** The word after `@sqlfaceCaptures` or `@sqlfaceType`, by which the transformer knows our own API. */
+export function markOf(declaration: TS.Node, mark: 'Captures' | 'Type'): string | undefined {
+  let found = marks.get(declaration);
+  if (!found) {
+    marks.set(declaration, (found = new Map()));
+    for (const { text } of docCommentsOf(declaration)) {
+      for (const [, name, value] of text.matchAll(/@sqlface(Captures|Type) (\w+)/g)) found.set(name, value);
+    }
+  }
+  return found.get(mark);
+}

@@ -1,0 +1,50 @@
+import { didYouMean } from '../spelling.js';
+
+const OPTIONS = ['id', 'groupBy', 'into', 'parents', 'splitOn'] as const;
+type Option = (typeof OPTIONS)[number];
+
+export interface RecordsetTag {
+  readonly index?: number;
+  readonly typeNames: readonly string[];
+  readonly mode?: 'child' | 'together';
+  readonly options: Partial<Record<Option, string[]>>;
+}
+
+/** A fault in one tag, which its reader turns into a diagnostic. */
+export class TagError extends Error {}
+
+const USAGE =
+  '@recordset is written "@recordset INDEX Type[, Type…] [child | together] [id=a,b] [groupBy=a,b] ' +
+  '[into=member] [parents=path] [splitOn=a,b]".';
+
+export function parseRecordsetTag(text: string): RecordsetTag {
+  const words = text
+    .replace(/\s+/g, ' ')
+    .replace(/ ?([,=]) ?/g, '$1')
+    .split(' ');
+  const index = /^\d{1,4}$/.test(words[0]) ? Number(words.shift()) : undefined;
+  const typeNames = words.shift()?.split(',') ?? [''];
+  if (!typeNames.every((name) => /^[\p{ID_Start}_$][\p{ID_Continue}$.]*$/u.test(name)))
+    throw new TagError(USAGE);
+
+  const modes = new Set<'child' | 'together'>();
+  const options: RecordsetTag['options'] = {};
+  for (const word of words) {
+    const [key, value, ...excess] = word.split('=');
+    const lower = key.toLowerCase();
+    const option = OPTIONS.find((name) => name.toLowerCase() === lower);
+    const values = value?.split(option === 'parents' ? '.' : ',');
+    if (!values && (lower === 'child' || lower === 'together')) {
+      modes.add(lower);
+    } else if (option && values?.every(Boolean) && !excess.length && !options[option]) {
+      options[option] = values;
+    } else {
+      const hint = option ? '' : didYouMean(key, [...OPTIONS, 'child', 'together']);
+      throw new TagError(`"${word}" has no meaning here.${hint} ${USAGE}`);
+    }
+  }
+  if (modes.size > 1) throw new TagError('A recordset is either "child" or "together". Remove one.');
+  if (options.into && options.into.length > 1) throw new TagError('into= names one member.');
+  const impliesChild = options.id ?? options.groupBy ?? options.into ?? options.parents;
+  return { index, typeNames, mode: [...modes][0] ?? (impliesChild && 'child'), options };
+}
