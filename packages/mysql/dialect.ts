@@ -1,0 +1,17 @@
+import type { Dialect } from '../core/driver/dialect.js';
+import type { MysqlRoutine } from './catalog.js';
+import { textCommand, type MysqlCommand } from './command.js';
+import { classify } from './errors.js';
+import { routineCommand } from './routine-command.js';
+import { syntax } from './syntax.js';
+
+export const dialect: Dialect<MysqlCommand, MysqlRoutine> = {
+  name: 'MySQL',
+  syntax,
+  hasRoutines: true,
+  hasReturnStatus: false,
+  hasTextOutputs: false,
+  textCommand,
+  routineCommand,
+  classify,
+};

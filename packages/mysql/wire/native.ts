@@ -1,0 +1,79 @@
+import type { EventEmitter } from 'node:events';
+import type { Duplex } from 'node:stream';
+import { explainMissingDriver } from '../../core/driver/driver.js';
+
+/** A packet from the server. mysql2 uses it again once it has been handled. */
+export interface NativePacket {
+  readonly buffer: Buffer;
+  readonly offset: number;
+  readonly end: number;
+  asError(encoding: string): Error;
+}
+
+/** An entry in mysql2's queue. */
+export interface NativeCommand {
+  /** Called with nothing when its turn comes, then with each packet. True ends the turn. */
+  execute(packet: NativePacket | undefined): boolean;
+  /** Called when the connection fails. */
+  onResult(error: Error): void;
+}
+
+export interface NativeConfig {
+  readonly clientFlags: number;
+  readonly charsetNumber: number;
+  readonly stream?: unknown;
+}
+
+/** All that is used of a mysql2 connection. It is the same in every 3.x release, apart from what is optional. */
+export interface NativeConnection extends EventEmitter {
+  readonly config: NativeConfig;
+  readonly stream: Duplex;
+  readonly threadId: number;
+  readonly serverCapabilityFlags: number;
+  readonly _mariadbExtendedMetadata?: boolean;
+  serverStatus?: number;
+  connect(done: (error: Error | null) => void): void;
+  addCommand(command: NativeCommand): void;
+  handlePacket(): void;
+  writePacket(packet: { buffer: Buffer; length(): number; writeHeader(sequence: number): void }): void;
+  _resetSequenceId(): void;
+  pause(): void;
+  resume(): void;
+  end(done: () => void): void;
+  destroy(): void;
+  release?(): void;
+}
+
+interface Mysql2 {
+  createConnection(options: object): NativeConnection;
+  Connection: new (options: { config: NativeConfig }) => NativeConnection;
+  ConnectionConfig: new (options: object) => NativeConfig;
+  CharsetToEncoding: readonly string[];
+}
+
+export function mysql2(): Mysql2 {
+  try {
+    return require('mysql2');
+  } catch (error) {
+    throw explainMissingDriver(error, 'mysql2');
+  }
+}
+
+/** Resolves once a new connection has signed in. Its later errors reach its commands, and never the process. */
+export function connected(connection: NativeConnection): Promise<NativeConnection> {
+  connection.on('error', () => {});
+  return new Promise((resolve, reject) => {
+    connection.connect((error) => {
+      if (!error) return resolve(connection);
+      destroy(connection);
+      reject(error);
+    });
+  });
+}
+
+/** mysql2's own `destroy` leaves the socket open until the server closes it. */
+export function destroy(connection: NativeConnection): void {
+  connection.on('error', () => {});
+  connection.destroy();
+  connection.stream.destroy();
+}
