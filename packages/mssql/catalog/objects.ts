@@ -1,0 +1,125 @@
+import type { QualifiedName } from '../../core/driver/catalog.js';
+import { BindingError } from '../../core/errors.js';
+import { scan } from '../../core/sql/scanner.js';
+import { bestMatches, fold } from '../../core/support/names.js';
+import { quote, quotePath, syntax } from '../names.js';
+import type { Link } from '../wire/link.js';
+import { argument, query } from '../wire/requests.js';
+
+export interface Located extends QualifiedName {
+  readonly schema: string;
+  /** The schema of the user, which an unqualified name searches before `dbo`. */
+  readonly home: string;
+}
+
+/** A routine, table or view. For a synonym, all but the name and the path are those of what it stands for. */
+export interface DatabaseObject extends Located {
+  readonly id: number;
+  readonly type: string;
+  /** What a command calls it, quoted. */
+  readonly path: string;
+  readonly baseName: string;
+}
+
+// Values of `sys.objects.type`.
+export const PROCEDURES = ['P', 'PC'];
+export const ROUTINES = [...PROCEDURES, 'FN', 'FS', 'IF', 'TF', 'FT'];
+export const TABLES = ['U', 'V'];
+
+/** The name of a catalog view. */
+export function view(database: string | undefined, name: string): string {
+  return `${database ? `${quote(database)}.` : ''}sys.${name}`;
+}
+
+/** Ignores case and underscores, even in a database whose collation is case-sensitive, or Turkish. */
+export function matchesName(column: string): string {
+  return `REPLACE(${column} COLLATE Latin1_General_CI_AS, N'_', N'') = REPLACE(@name, N'_', N'')`;
+}
+
+export function inList(types: readonly string[]): string {
+  return types.map((type) => `'${type}'`).join(', ');
+}
+
+/** Those in the schema or, with none, those that an unqualified name reaches. */
+export function visible<T extends Located>(found: readonly T[], schema: string | undefined): T[] {
+  if (schema !== undefined) return found.filter((one) => fold(one.schema) === fold(schema));
+  const own = new Set(found.filter((one) => one.schema === one.home).map((one) => fold(one.name)));
+  return found.filter((one) => one.schema === one.home || (one.schema === 'dbo' && !own.has(fold(one.name))));
+}
+
+/** Objects of the given `sys.objects` types, and synonyms for them. */
+export async function findObjects(
+  link: Link,
+  name: QualifiedName,
+  types: readonly string[],
+): Promise<DatabaseObject[]> {
+  if (name.name.startsWith('#')) return findTemporary(link, name.name, types);
+  const objects: DatabaseObject[] = [];
+  for (const found of await search(link, 'objects', name, [...types, 'SN'])) {
+    if (found.type !== 'SN') objects.push(found);
+    else objects.push(...(await resolveSynonym(link, found, types)));
+  }
+  // The server's own procedures, such as sp_getapplock, are reached from any schema.
+  const isSystem = name.schema ? fold(name.schema) === 'sys' : /^[sx]p_/i.test(name.name);
+  return objects.length || !isSystem
+    ? objects
+    : search(link, 'all_objects', { ...name, schema: 'sys' }, types);
+}
+
+async function search(
+  link: Link,
+  source: string,
+  wanted: QualifiedName,
+  types: readonly string[],
+): Promise<DatabaseObject[]> {
+  const { database } = wanted;
+  const sql = `SELECT o.object_id AS id, o.name AS name, RTRIM(o.type) AS type, s.name AS [schema], SCHEMA_NAME() AS home
+FROM ${view(database, source)} AS o JOIN ${view(database, 'schemas')} AS s ON s.schema_id = o.schema_id
+WHERE o.type IN (${inList(types)}) AND ${matchesName('o.name')}`;
+  const [rows] = await link.select<[DatabaseObject[]]>(query(sql, [argument('name', wanted.name)]));
+  return visible(rows, wanted.schema || undefined).map((row) => ({
+    ...row,
+    database,
+    path: quotePath(database, row.schema, row.name),
+    baseName: row.name,
+  }));
+}
+
+async function findTemporary(link: Link, name: string, types: readonly string[]): Promise<DatabaseObject[]> {
+  const request = query('SELECT OBJECT_ID(@path) AS id', [argument('path', `tempdb..${quote(name)}`)]);
+  const [[{ id }]] = await link.select<[{ id: number | null }[]]>(request);
+  const place = { database: 'tempdb', schema: 'dbo', home: 'dbo' };
+  return id === null ? [] : [{ ...place, id, name, baseName: name, type: types[0], path: quote(name) }];
+}
+
+async function resolveSynonym(
+  link: Link,
+  synonym: DatabaseObject,
+  types: readonly string[],
+): Promise<DatabaseObject[]> {
+  const sql = `SELECT base_object_name AS base FROM ${view(synonym.database, 'synonyms')} WHERE object_id = @id`;
+  const [[{ base }]] = await link.select<[{ base: string }[]]>(query(sql, [argument('id', synonym.id)]));
+  const [name, schema, database, server] = splitPath(base).reverse();
+  const wanted = { database: database || synonym.database, schema, name };
+  const found = server ? [] : await search(link, 'objects', wanted, [...ROUTINES, ...TABLES]);
+  const [target] = bestMatches(name, found, (one) => one.name);
+  if (!target) {
+    throw new BindingError(
+      'SYNONYM_UNREADABLE',
+      `The synonym ${synonym.path} stands for ${base}, which is missing, on a linked server, or hidden from this login. ` +
+        'Grant a permission on it, or call it from SQL text.',
+    );
+  }
+  return types.includes(target.type)
+    ? [{ ...target, schema: synonym.schema, name: synonym.name, path: synonym.path }]
+    : [];
+}
+
+function splitPath(path: string): string[] {
+  const parts = [''];
+  for (const { kind, text } of scan(path, syntax)) {
+    if (text === '.') parts.push('');
+    else parts[parts.length - 1] += kind === 'quoted' ? text.slice(1, -1).replaceAll(']]', ']') : text;
+  }
+  return parts;
+}

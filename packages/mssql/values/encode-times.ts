@@ -1,0 +1,61 @@
+import { TYPE } from '../wire/protocol.js';
+import { type Encoder, sizedEncoder } from './encoder.js';
+import { DAY_OF_1900, type Moment, TICKS_PER_DAY, timeSize, toMoment, toTimeOfDay } from './moment.js';
+import { outOfRange } from './refusal.js';
+import { type SqlType, declarationOf } from './sql-type.js';
+
+const DAY_OF_1753 = 639_905;
+const LAST_DAY = 3_652_058;
+
+/** Rounds to one of `perDay` steps. The end of a day rounds into the next, unless there is none. */
+function round({ days, ticks }: Moment, perDay: number, first = 0, last = LAST_DAY): [number, number] {
+  if (!(days >= first && days <= last)) throw outOfRange();
+  const steps = Math.round(ticks / (TICKS_PER_DAY / perDay));
+  if (steps < perDay) return [days, steps];
+  return days < last ? [days + 1, 0] : [days, perDay - 1];
+}
+
+export function dateEncoder(): Encoder {
+  return sizedEncoder('date', [TYPE.date], 3, (out, value) => {
+    const { days } = toMoment(value);
+    if (!(days >= 0 && days <= LAST_DAY)) throw outOfRange();
+    out.unsigned(days, 3);
+  });
+}
+
+export function datetimeEncoder(): Encoder {
+  return sizedEncoder('datetime', [TYPE.datetimeN, 8], 8, (out, value) => {
+    const [days, steps] = round(toMoment(value), 86_400 * 300, DAY_OF_1753);
+    out.signed(days - DAY_OF_1900, 4).u32(steps);
+  });
+}
+
+export function smallDatetimeEncoder(): Encoder {
+  return sizedEncoder('smalldatetime', [TYPE.datetimeN, 4], 4, (out, value) => {
+    const [days, minutes] = round(toMoment(value), 1440, DAY_OF_1900, DAY_OF_1900 + 0xffff);
+    out.u16(days - DAY_OF_1900).u16(minutes);
+  });
+}
+
+export function timeEncoder(type: SqlType): Encoder {
+  const { scale = 7 } = type;
+  const size = timeSize(scale);
+  return sizedEncoder(declarationOf(type), [TYPE.time, scale], size, (out, value) => {
+    const [, steps] = round({ ...toTimeOfDay(value), days: 0 }, 86_400 * 10 ** scale, 0, 0);
+    out.unsigned(steps, size);
+  });
+}
+
+/** `datetime2` and `datetimeoffset`. */
+export function timestampEncoder(type: SqlType): Encoder {
+  const { scale = 7 } = type;
+  const size = timeSize(scale);
+  const zoned = type.name === 'datetimeoffset';
+  const typeBytes = [zoned ? TYPE.datetimeoffset : TYPE.datetime2, scale];
+  return sizedEncoder(declarationOf(type), typeBytes, size + (zoned ? 5 : 3), (out, value) => {
+    const moment = toMoment(value);
+    const [days, steps] = round(moment, 86_400 * 10 ** scale);
+    out.unsigned(steps, size).unsigned(days, 3);
+    if (zoned) out.signed(moment.offset, 2);
+  });
+}

@@ -1,0 +1,108 @@
+import { TYPE } from '../wire/protocol.js';
+import { Writer } from '../wire/writer.js';
+import { bitEncoder, decimalEncoder, floatEncoder, integerEncoder, moneyEncoder } from './encode-numbers.js';
+import { bytesEncoder, codePageEncoder, guidEncoder, unicodeEncoder, xmlEncoder } from './encode-strings.js';
+import {
+  dateEncoder,
+  datetimeEncoder,
+  smallDatetimeEncoder,
+  timeEncoder,
+  timestampEncoder,
+} from './encode-times.js';
+import type { Encoder } from './encoder.js';
+import { NVARCHAR_MAX, VARBINARY_MAX, typeOfValue } from './infer.js';
+import { Refusal } from './refusal.js';
+import { LONGEST, MAX, type SqlType } from './sql-type.js';
+
+const encoders = new WeakMap<SqlType, Encoder>();
+
+export function encoderFor(type: SqlType, output = false): Encoder {
+  if (type.name === 'xml') return xmlEncoder(output);
+  let encoder = encoders.get(type);
+  if (!encoder) encoders.set(type, (encoder = createEncoder(type)));
+  return encoder;
+}
+
+function createEncoder(type: SqlType): Encoder {
+  switch (type.name) {
+    case 'bit':
+      return bitEncoder();
+    case 'tinyint':
+      return integerEncoder(type.name, 1);
+    case 'smallint':
+      return integerEncoder(type.name, 2);
+    case 'int':
+      return integerEncoder(type.name, 4);
+    case 'bigint':
+      return integerEncoder(type.name, 8);
+    case 'real':
+      return floatEncoder(type.name, 4);
+    case 'float':
+      return floatEncoder(type.name, 8);
+    case 'smallmoney':
+      return moneyEncoder(type.name, 4);
+    case 'money':
+      return moneyEncoder(type.name, 8);
+    case 'decimal':
+    case 'numeric':
+      return decimalEncoder(type);
+    case 'date':
+      return dateEncoder();
+    case 'time':
+      return timeEncoder(type);
+    case 'smalldatetime':
+      return smallDatetimeEncoder();
+    case 'datetime':
+      return datetimeEncoder();
+    case 'datetime2':
+    case 'datetimeoffset':
+      return timestampEncoder(type);
+    case 'uniqueidentifier':
+      return guidEncoder();
+    case 'char':
+    case 'varchar':
+      return codePageEncoder(type);
+    case 'text':
+      return codePageEncoder({ name: 'varchar', length: MAX });
+    case 'nchar':
+    case 'nvarchar':
+      return unicodeEncoder(type);
+    case 'binary':
+    case 'varbinary':
+      return bytesEncoder(type);
+    case 'timestamp':
+    case 'rowversion':
+      return bytesEncoder({ name: 'binary', length: 8 });
+    case 'image':
+    case 'udt':
+      return bytesEncoder(VARBINARY_MAX);
+    case 'sql_variant':
+      return variantEncoder;
+    default:
+      // `ntext`, `json`, `vector`, and whatever else the server can make from text.
+      return unicodeEncoder(NVARCHAR_MAX);
+  }
+}
+
+/** A variant holds the type that its value would have in SQL text. */
+const variantEncoder: Encoder = {
+  declaration: 'sql_variant',
+  writeType: (out) => out.u8(TYPE.variant).u32(8009),
+  writeValue(out, value) {
+    if (value === null || value === undefined) return void out.u32(0);
+    const type = typeOfValue(value);
+    if (type.length === MAX) throw new Refusal('is too long for it', 'VALUE_TOO_LONG');
+    const inner = new Writer(out.collation);
+    const content = new Writer(out.collation);
+    encoderFor(type).writeValue(content, value);
+
+    if (type.name === 'nvarchar') inner.u8(TYPE.nvarchar).u8(7).databaseCollation().u16(LONGEST);
+    else if (type.name === 'varbinary') inner.u8(TYPE.varbinary).u8(2).u16(LONGEST);
+    else if (type.name === 'decimal') inner.u8(TYPE.decimalN).u8(2).u8(38).u8(0);
+    else if (type.name === 'datetime2') inner.u8(TYPE.datetime2).u8(1).u8(7);
+    else inner.u8(TYPE[type.name as 'bit' | 'int' | 'bigint' | 'float']).u8(0);
+    // The variant's own length replaces the value's.
+    const bytes = inner.bytes(content.finish().subarray(type.length ? 2 : 1)).finish();
+    out.u32(bytes.length).bytes(bytes);
+  },
+};

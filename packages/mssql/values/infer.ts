@@ -1,0 +1,56 @@
+import type { ValueKind } from '../../core/driver/values.js';
+import { toText } from './encode-strings.js';
+import { LONGEST, MAX, type SqlType } from './sql-type.js';
+
+// SQL text declares no types, so its parameters take them from their values. Few types mean few cached plans.
+
+export const INT: SqlType = { name: 'int' };
+export const BIGINT: SqlType = { name: 'bigint' };
+export const HUGE_INT: SqlType = { name: 'decimal', precision: 38, scale: 0 };
+export const FLOAT: SqlType = { name: 'float' };
+export const BIT: SqlType = { name: 'bit' };
+export const DATETIME2: SqlType = { name: 'datetime2', scale: 7 };
+export const NVARCHAR: SqlType = { name: 'nvarchar', length: LONGEST };
+export const NVARCHAR_MAX: SqlType = { name: 'nvarchar', length: MAX };
+export const VARBINARY: SqlType = { name: 'varbinary', length: LONGEST };
+export const VARBINARY_MAX: SqlType = { name: 'varbinary', length: MAX };
+
+export function typeOfValue(value: unknown): SqlType {
+  switch (typeof value) {
+    case 'number':
+      return value === (value | 0) ? INT : Number.isSafeInteger(value) ? BIGINT : FLOAT;
+    case 'bigint':
+      return value === BigInt.asIntN(64, value) ? BIGINT : HUGE_INT;
+    case 'boolean':
+      return BIT;
+  }
+  if (value instanceof Date) return DATETIME2;
+  if (value instanceof Uint8Array) return value.length > LONGEST ? VARBINARY_MAX : VARBINARY;
+  return toText(value).length * 2 > LONGEST ? NVARCHAR_MAX : NVARCHAR;
+}
+
+const BY_KIND: Partial<Record<ValueKind, SqlType>> = {
+  integer: BIGINT,
+  boolean: BIT,
+  timestamp: DATETIME2,
+  date: DATETIME2,
+  bytes: VARBINARY,
+};
+
+/** A `number` goes as text, which yields to any type: as a float, `COALESCE(@price, price)` would lose digits. */
+export function typeOfNull(declared: ValueKind | undefined): SqlType {
+  return (declared && BY_KIND[declared]) ?? NVARCHAR;
+}
+
+/** Wide enough for whatever the text may assign. */
+export function typeOfOutput(declared: ValueKind | undefined, value: unknown): SqlType {
+  if (declared === 'float') return FLOAT;
+  const type = declared || value === null || value === undefined ? typeOfNull(declared) : typeOfValue(value);
+  if (type === INT) return FLOAT;
+  return type === NVARCHAR ? NVARCHAR_MAX : type === VARBINARY ? VARBINARY_MAX : type;
+}
+
+/** Stands in for the value when a command is only compiled. */
+export function typeOfDeclared(declared: ValueKind | undefined): SqlType {
+  return declared === 'float' ? INT : typeOfNull(declared);
+}

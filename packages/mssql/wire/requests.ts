@@ -1,0 +1,87 @@
+import type { NativeConnection } from '../native.js';
+import { encoderFor } from '../values/encode.js';
+import type { Encoder } from '../values/encoder.js';
+import { typeOfValue } from '../values/infer.js';
+import { explainRefusal } from '../values/refusal.js';
+import { NO_LENGTH, PACKET } from './protocol.js';
+import { Writer } from './writer.js';
+
+export interface Argument {
+  /** Without the `@`. Empty goes by position. */
+  readonly name: string;
+  /** The user's name for it, where that is another. */
+  readonly label?: string;
+  readonly encoder: Encoder;
+  /** `undefined` asks for the default. */
+  readonly value: unknown;
+  readonly output?: boolean;
+}
+
+/** A request that is written only when it is sent, since it holds the state of the connection. */
+export interface Request {
+  readonly packet: number;
+  write(connection: NativeConnection): Buffer;
+}
+
+const EXECUTE_SQL = 10;
+const STATUS = { output: 0x01, useDefault: 0x02 };
+
+function request(packet: number, writeBody: (out: Writer) => void): Request {
+  return {
+    packet,
+    write(connection) {
+      const out = new Writer(connection.databaseCollation);
+      // The one header: the transaction that the request runs in, and a count of one open request.
+      out.u32(22).u32(18).u16(2).bytes(connection.currentTransactionDescriptor()).u32(1);
+      writeBody(out);
+      return out.finish();
+    },
+  };
+}
+
+export function batch(sql: string): Request {
+  return request(PACKET.batch, (out) => out.utf16(sql));
+}
+
+export function procedureCall(path: string, args: readonly Argument[]): Request {
+  return request(PACKET.rpc, (out) => writeArguments(out.u16(path.length).utf16(path).u16(0), args));
+}
+
+/** SQL with parameters, by `sp_executesql`. */
+export function query(sql: string, args: readonly Argument[]): Request {
+  const text = args.length ? [sql, declare(args)] : [sql];
+  const all = [...text.map((value) => argument('', value)), ...args];
+  return request(PACKET.rpc, (out) => writeArguments(out.u16(NO_LENGTH).u16(EXECUTE_SQL).u16(0), all));
+}
+
+/** An input whose value tells its type. */
+export function argument(name: string, value: unknown): Argument {
+  return { name, encoder: encoderFor(typeOfValue(value)), value };
+}
+
+export function declare(args: readonly Argument[]): string {
+  return args
+    .map(({ name, encoder, output }) => `@${name} ${encoder.declaration}${output ? ' OUTPUT' : ''}`)
+    .join(', ');
+}
+
+function writeArguments(out: Writer, args: readonly Argument[]): void {
+  for (const { name, label, encoder, value, output } of args) {
+    out.name(name && `@${name}`);
+    out.u8((output ? STATUS.output : 0) | (value === undefined ? STATUS.useDefault : 0));
+    try {
+      encoder.writeType(out);
+      encoder.writeValue(out, value);
+    } catch (error) {
+      throw explainRefusal(error, `Parameter "${label ?? name}"`, encoder.declaration);
+    }
+  }
+}
+
+/** `isolation` is the protocol's number for a level. 0 keeps the session's. */
+export function beginTransaction(isolation: number): Request {
+  return request(PACKET.transaction, (out) => out.u16(5).u8(isolation).name(''));
+}
+
+export const commitTransaction = request(PACKET.transaction, (out) => out.u16(7).name('').u8(0));
+export const rollbackTransaction = request(PACKET.transaction, (out) => out.u16(8).name('').u8(0));
