@@ -29,6 +29,14 @@ after('drop the test databases', async function () {
 
 const postgres = once(() => require('./engines/postgres.js').createPostgres());
 
+/** The same database, read through pg's own row parser. */
+async function onPlainPath(): Promise<Scratch> {
+  const scratch = await postgres();
+  const url = new URL(scratch.url);
+  url.searchParams.set('sqlface_reader', 'plain');
+  return { ...scratch, url: url.href };
+}
+
 const all: Target[] = [
   {
     name: 'pglite',
@@ -37,6 +45,7 @@ const all: Target[] = [
     scratch: once(() => require('./engines/postgres.js').createPglite()),
   },
   { name: 'postgres', dialect: 'postgres', scratch: postgres },
+  { name: 'postgres-plain', dialect: 'postgres', scratch: onPlainPath },
   {
     name: 'sqlite',
     dialect: 'sqlite',
