@@ -1,6 +1,5 @@
 import type { TypedColumn, TypedTable } from './catalog/tables.js';
 import { quote } from './names.js';
-import { identify } from './server.js';
 import { encoderFor } from './values/encode.js';
 import { explainRefusal } from './values/refusal.js';
 import type { Link } from './wire/link.js';
@@ -20,9 +19,11 @@ export async function bulkLoad(
   // Written first: once the server has the statement, it takes nothing but the rows.
   const data = writeRows(new Writer(link.connection.databaseCollation), columns, rows);
   const list = columns.map(({ name, type }) => `${quote(name)} ${encoderFor(type).declaration}`);
-  const { babelfish } = await identify(link);
-  const hints = babelfish ? 'KEEP_NULLS' : 'CHECK_CONSTRAINTS, FIRE_TRIGGERS, KEEP_NULLS';
-  await link.send(batch(`INSERT BULK ${table.path} (${list.join(', ')}) WITH (${hints})`));
+  await link.send(
+    batch(
+      `INSERT BULK ${table.path} (${list.join(', ')}) WITH (CHECK_CONSTRAINTS, FIRE_TRIGGERS, KEEP_NULLS)`,
+    ),
+  );
   await link.send({ packet: PACKET.bulk, write: () => data });
 }
 

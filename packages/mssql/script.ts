@@ -1,15 +1,27 @@
 import { scan } from '../core/sql/scanner.js';
 import { syntax } from './names.js';
+import type { Link } from './wire/link.js';
+import { batch } from './wire/requests.js';
 
-export interface Batch {
+interface Batch {
   readonly sql: string;
   readonly times: number;
 }
 
 const GO_LINE = /go(?:[ \t]+(\d{1,9}))?[ \t]*;?[ \t]*(?:--[^\r\n]*|\/\*[^\r\n*]*\*\/[ \t]*)?(?=[\r\n]|$)/iy;
 
+export async function runScript(link: Link, text: string): Promise<void> {
+  const { cancels } = link;
+  for (const { sql, times } of splitScript(text)) {
+    for (let time = 0; time < times; time++) {
+      if (link.cancels !== cancels) throw new Error('The script was cancelled.');
+      await link.send(batch(sql));
+    }
+  }
+}
+
 /** Cuts a script at each line that holds only GO, with perhaps a count and a comment. */
-export function splitScript(text: string): Batch[] {
+function splitScript(text: string): Batch[] {
   const batches: Batch[] = [];
   let [start, startsLine, hasCode] = [0, true, false];
   for (const token of scan(text, syntax)) {

@@ -18,7 +18,7 @@ import type { TsqlCommand } from './commands/command.js';
 import { ReplyCursor } from './cursor.js';
 import { describe } from './describe.js';
 import { quote } from './names.js';
-import { splitScript } from './script.js';
+import { runScript } from './script.js';
 import { MICROSOFT, identify } from './server.js';
 import { Transactions } from './transactions.js';
 import type { Link } from './wire/link.js';
@@ -65,15 +65,9 @@ export class TsqlSession implements Session<TsqlCommand> {
     return this.settled(bulkLoad(this.link, table as TypedTable, columns as TypedColumn[], rows));
   }
 
-  async script(text: string): Promise<void> {
-    const { cancels } = this.link;
+  script(text: string): Promise<void> {
     this.dirty = true;
-    for (const { sql, times } of splitScript(text)) {
-      for (let time = 0; time < times; time++) {
-        if (this.link.cancels !== cancels) throw new Error('The script was cancelled.');
-        await this.statement(sql);
-      }
-    }
+    return this.settled(runScript(this.link, text), true);
   }
 
   describe(command: TsqlCommand): Promise<Description> {
@@ -121,10 +115,12 @@ export class TsqlSession implements Session<TsqlCommand> {
       const server = command.dependsOnServer(values) ? await identify(link) : MICROSOFT;
       await link.send(command.request(values, server), reply);
     } catch (error) {
-      if (transactions.isUnsettled(!(error instanceof BindingError))) await transactions.settle();
+      const wasSent = !(error instanceof BindingError);
+      if (transactions.isUnsettled(wasSent)) await transactions.settle(wasSent);
       throw command.explain(error);
     }
-    if (transactions.isUnsettled(false)) await transactions.settle();
+    const inDoubt = command.controlsTransactions;
+    if (transactions.isUnsettled(inDoubt)) await transactions.settle(inDoubt);
     return command.outcome(reply);
   }
 
@@ -132,14 +128,14 @@ export class TsqlSession implements Session<TsqlCommand> {
     await this.settled(this.link.send(batch(sql)));
   }
 
-  private async settled<T>(work: Promise<T>): Promise<T> {
-    let failed = true;
+  private async settled<T>(work: Promise<T>, inDoubt = false): Promise<T> {
     try {
-      const result = await work;
-      failed = false;
-      return result;
+      return await work;
+    } catch (error) {
+      inDoubt = true;
+      throw error;
     } finally {
-      if (this.transactions.isUnsettled(failed)) await this.transactions.settle();
+      if (this.transactions.isUnsettled(inDoubt)) await this.transactions.settle(inDoubt);
     }
   }
 }

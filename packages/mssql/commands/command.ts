@@ -9,6 +9,8 @@ export interface TsqlCommand extends Command {
   readonly shapes: Shapes;
   /** It may change the session for later commands: a SET option, the database, a temporary table. */
   readonly leavesState: boolean;
+  /** It may begin or end a transaction and still succeed, which the server lets no routine do. */
+  readonly controlsTransactions: boolean;
   /** Whether the request for these values depends on which server it goes to. */
   dependsOnServer(values: Values): boolean;
   request(values: Values, server: Server): Request;

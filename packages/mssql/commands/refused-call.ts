@@ -6,27 +6,30 @@ const PARAMETER_MISSING = 201;
 const WRONG_ARGUMENTS = [PARAMETER_MISSING, 206, 257, 500, 8114, 8144, 8145, 8146, 8162];
 const NO_SUCH_PROCEDURE = 2812;
 /** A SELECT of a function fails to compile: no such function, or not as it is called. */
-const WRONG_FUNCTION = [206, 208, 257, 313, 317, 500, 4121, 8144];
+const WRONG_FUNCTION = [PARAMETER_MISSING, 206, 208, 257, 313, 317, 500, 4121, 8144];
+/** Babelfish has no number for this. */
+const NOT_IN_BABELFISH = /^(?:procedure|function) .* does not exist$/;
 
 /**
  * Whether the server refused to start the routine, as opposed to meeting the same error inside it,
  * perhaps after changing something. An error inside names a line, or the procedure that it called.
  */
 export function refusedCall(error: DriverError, routine: TsqlRoutine): boolean {
-  const { number = 0, procName = '', lineNumber, message = '' } = error;
+  const { number = 0, procName, lineNumber, message = '' } = error;
+  const notFound = number === NO_SUCH_PROCEDURE || NOT_IN_BABELFISH.test(message);
   // A function changes nothing, so it is safe to try again wherever the error arose.
-  if (routine.returns !== 'unknown')
-    return WRONG_FUNCTION.includes(number) || /^function .* does not exist/.test(message);
-  const names = [routine.name, routine.baseName].map((name) => name.toLowerCase());
-  const mentions = (text: string): boolean =>
-    text
-      .toLowerCase()
-      .split(/[\s.'"()[\]]+/)
-      .some((word) => names.includes(word)) || names.some((name) => text.toLowerCase().includes(`[${name}]`));
+  if (routine.returns !== 'unknown') return notFound || WRONG_FUNCTION.includes(number);
+  if (!notFound && !WRONG_ARGUMENTS.includes(number)) return false;
+  return procName ? lineNumber === 0 && mentions(procName, routine) : mentions(message, routine);
+}
 
-  if (number === NO_SUCH_PROCEDURE) return !procName && mentions(message);
-  if (!WRONG_ARGUMENTS.includes(number)) return false;
-  return procName ? lineNumber === 0 && mentions(procName) : mentions(message);
+function mentions(text: string, { name, baseName }: TsqlRoutine): boolean {
+  const spaced = (words: string): string =>
+    ` ${words
+      .toLowerCase()
+      .replace(/[\s.'"()[\]]+/g, ' ')
+      .trim()} `;
+  return [name, baseName].some((one) => spaced(text).includes(spaced(one)));
 }
 
 /** The known parameter that the server says has no value. */

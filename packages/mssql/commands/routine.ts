@@ -5,7 +5,7 @@ import type { TsqlParameter, TsqlRoutine } from '../catalog/routines.js';
 import { classify, errorsOf, mark } from '../errors.js';
 import { quote } from '../names.js';
 import { MICROSOFT, type Server } from '../server.js';
-import { encoderFor } from '../values/encode.js';
+import { encoderFor, parameterEncoder } from '../values/encode.js';
 import { INT } from '../values/infer.js';
 import type { Reply } from '../wire/reply.js';
 import { type Argument, type Request, procedureCall, query } from '../wire/requests.js';
@@ -28,6 +28,7 @@ export class RoutineCommand implements TsqlCommand {
   readonly sql: string;
   readonly shapes = new Shapes();
   readonly leavesState = false;
+  readonly controlsTransactions = false;
   private readonly sent: Sent[];
   private readonly outputs: Column[];
   private readonly isProcedure: boolean;
@@ -110,7 +111,7 @@ export class RoutineCommand implements TsqlCommand {
   private argument({ parameter, at }: Sent, values: Values, canAskForDefault: boolean): Argument {
     const output = parameter.direction !== 'in';
     const value = canAskForDefault && this.keepsDefault(parameter, at) ? undefined : (values[at] ?? null);
-    return { name: parameter.name, encoder: encoderFor(parameter.type, output), value, output };
+    return { name: parameter.name, encoder: parameterEncoder(parameter.type, output), value, output };
   }
 
   /** An output with no value starts from its default, where it is known to have one. */

@@ -134,7 +134,7 @@ function fillVariable(
     `WITH (form int '$[0]', run nvarchar(max) '$[1]' AS JSON); ` +
     `SET NOCOUNT ON; BEGIN TRY OPEN ${own}_runs; ${fetch} WHILE @@FETCH_STATUS = 0 BEGIN ` +
     inserts.map((insert, form) => `IF @${own}_form = ${form} ${insert}; `).join('') +
-    `${fetch} END; CLOSE ${own}_runs; DEALLOCATE ${own}_runs; END TRY BEGIN CATCH THROW; END CATCH; SET NOCOUNT OFF; `;
+    `${fetch} END; CLOSE ${own}_runs; DEALLOCATE ${own}_runs; END TRY BEGIN CATCH SET NOCOUNT OFF; THROW; END CATCH; SET NOCOUNT OFF; `;
 }
 
 function insertSql(

@@ -8,6 +8,7 @@ export interface TextTraits {
   readonly changesScope: boolean;
   /** It changes what lasts for the whole session. */
   readonly changesSession: boolean;
+  readonly controlsTransactions: boolean;
   readonly merges: boolean;
   /** Why it may return more than one recordset. */
   readonly partial?: string;
@@ -49,6 +50,7 @@ export function traitsOf(parts: Statement): TextTraits {
   return {
     changesScope: SET_OPTION.test(words) || OTHER_SCOPED.test(words),
     changesSession: SESSION_WIDE.test(words),
+    controlsTransactions: /\b(?:tran|transaction|commit|rollback)\b/.test(words),
     merges: items.includes('merge'),
     partial: sources > 1 ? 'SQL Server describes only the first recordset of a batch.' : undefined,
     stored,

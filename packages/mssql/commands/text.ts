@@ -19,6 +19,7 @@ export class TextCommand implements TsqlCommand {
   readonly sql: string;
   readonly shapes = new Shapes();
   readonly leavesState: boolean;
+  readonly controlsTransactions: boolean;
   private readonly parameters: readonly TextParameter[];
   private readonly parts: Statement;
   /** The variable of each parameter, without the `@`. */
@@ -40,6 +41,7 @@ export class TextCommand implements TsqlCommand {
     this.listRoom = Math.floor(LIST_PARAMETERS / Math.max(1, this.lists.size));
     this.traits = traitsOf(this.parts);
     this.leavesState = this.traits.changesSession || (parameters.length === 0 && this.traits.changesScope);
+    this.controlsTransactions = this.traits.controlsTransactions;
     this.sql = this.render((slot) => `@${this.names[slot.parameter]}`);
   }
 

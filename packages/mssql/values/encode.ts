@@ -16,8 +16,12 @@ import { LONGEST, MAX, type SqlType } from './sql-type.js';
 
 const encoders = new WeakMap<SqlType, Encoder>();
 
-export function encoderFor(type: SqlType, output = false): Encoder {
-  if (type.name === 'xml') return xmlEncoder(output);
+export function parameterEncoder(type: SqlType, output: boolean): Encoder {
+  if (type.name === 'sql_variant') return variantParameter;
+  return output && type.name === 'xml' ? xmlEncoder(true) : encoderFor(type);
+}
+
+export function encoderFor(type: SqlType): Encoder {
   let encoder = encoders.get(type);
   if (!encoder) encoders.set(type, (encoder = createEncoder(type)));
   return encoder;
@@ -77,32 +81,49 @@ function createEncoder(type: SqlType): Encoder {
     case 'udt':
       return bytesEncoder(VARBINARY_MAX);
     case 'sql_variant':
-      return variantEncoder;
+      return variantColumn;
+    case 'xml':
+      return xmlEncoder(false);
     default:
       // `ntext`, `json`, `vector`, and whatever else the server can make from text.
       return unicodeEncoder(NVARCHAR_MAX);
   }
 }
 
-/** A variant holds the type that its value would have in SQL text. */
-const variantEncoder: Encoder = {
+/** A variant holds the type that its value would have in SQL text. NULL takes no bytes. */
+function variantBytes(value: unknown, { collation }: Writer): Buffer {
+  const out = new Writer(collation);
+  if (value === null || value === undefined) return out.finish();
+  const type = typeOfValue(value);
+  if (type.length === MAX) throw new Refusal('is too long for it', 'VALUE_TOO_LONG');
+
+  if (type.name === 'nvarchar') out.u8(TYPE.nvarchar).u8(7).databaseCollation().u16(LONGEST);
+  else if (type.name === 'varbinary') out.u8(TYPE.varbinary).u8(2).u16(LONGEST);
+  else if (type.name === 'decimal') out.u8(TYPE.decimalN).u8(2).u8(38).u8(0);
+  else if (type.name === 'datetime2') out.u8(TYPE.datetime2).u8(1).u8(7);
+  else out.u8(TYPE[type.name as 'bit' | 'int' | 'bigint' | 'float']).u8(0);
+
+  const content = new Writer(collation);
+  encoderFor(type).writeValue(content, value);
+  // The variant's own length replaces the value's.
+  return out.bytes(content.finish().subarray(type.length ? 2 : 1)).finish();
+}
+
+const variantColumn: Encoder = {
   declaration: 'sql_variant',
   writeType: (out) => out.u8(TYPE.variant).u32(8009),
   writeValue(out, value) {
-    if (value === null || value === undefined) return void out.u32(0);
-    const type = typeOfValue(value);
-    if (type.length === MAX) throw new Refusal('is too long for it', 'VALUE_TOO_LONG');
-    const inner = new Writer(out.collation);
-    const content = new Writer(out.collation);
-    encoderFor(type).writeValue(content, value);
-
-    if (type.name === 'nvarchar') inner.u8(TYPE.nvarchar).u8(7).databaseCollation().u16(LONGEST);
-    else if (type.name === 'varbinary') inner.u8(TYPE.varbinary).u8(2).u16(LONGEST);
-    else if (type.name === 'decimal') inner.u8(TYPE.decimalN).u8(2).u8(38).u8(0);
-    else if (type.name === 'datetime2') inner.u8(TYPE.datetime2).u8(1).u8(7);
-    else inner.u8(TYPE[type.name as 'bit' | 'int' | 'bigint' | 'float']).u8(0);
-    // The variant's own length replaces the value's.
-    const bytes = inner.bytes(content.finish().subarray(type.length ? 2 : 1)).finish();
+    const bytes = variantBytes(value, out);
     out.u32(bytes.length).bytes(bytes);
+  },
+};
+
+/** As a parameter, its type is only as long as its value. */
+const variantParameter: Encoder = {
+  declaration: 'sql_variant',
+  writeType: (out) => out.u8(TYPE.variant),
+  writeValue(out, value) {
+    const bytes = variantBytes(value, out);
+    out.u32(bytes.length).u32(bytes.length).bytes(bytes);
   },
 };

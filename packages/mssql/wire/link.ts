@@ -75,7 +75,8 @@ export class Link {
     const sink: ResultSink = {
       recordset(columns) {
         const rows = sets[sets.push([]) - 1];
-        const entries = (values: readonly unknown[]): unknown[][] => columns.map(({ name }, at) => [name, values[at]]);
+        const entries = (values: readonly unknown[]): unknown[][] =>
+          columns.map(({ name }, at) => [name, values[at]]);
         return { uses: [], row: (values) => rows.push(Object.fromEntries(entries(values))) };
       },
     };

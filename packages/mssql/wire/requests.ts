@@ -83,5 +83,5 @@ export function beginTransaction(isolation: number): Request {
   return request(PACKET.transaction, (out) => out.u16(5).u8(isolation).name(''));
 }
 
-export const commitTransaction = request(PACKET.transaction, (out) => out.u16(7).name('').u8(0));
 export const rollbackTransaction = request(PACKET.transaction, (out) => out.u16(8).name('').u8(0));
+export const commitTransaction = request(PACKET.transaction, (out) => out.u16(7).name('').u8(0));
