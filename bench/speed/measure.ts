@@ -17,7 +17,7 @@ export interface Samples {
 
 export async function measure(work: Work, seconds: number): Promise<Map<string, Samples>> {
   await checkEqual(work);
-  const entrants = Object.entries({ ...work.contestants, [TWIN]: work.contestants[SUBJECT] });
+  const entrants = Object.entries({ [TWIN]: work.contestants[SUBJECT], ...work.contestants });
   const calls = new Map<string, number>();
   for (const [name, contestant] of entrants) calls.set(name, await warmUp(work, contestant));
 
@@ -74,7 +74,7 @@ async function time(contestant: Contestant, calls: number): Promise<{ wall: numb
   const cpuBefore = process.cpuUsage();
   const start = performance.now();
   for (let call = 0; call < calls; call++) {
-    const result = contestant() as Partial<PromiseLike<unknown>> | undefined;
+    const result = contestant() as PromiseLike<unknown> | undefined;
     if (typeof result?.then === 'function') await result;
   }
   const wall = (performance.now() - start) * 1000;
