@@ -1,0 +1,137 @@
+import { expect } from 'chai';
+import { spawnSync } from 'node:child_process';
+import { chmodSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { connect, type Connection, DatabaseError, SqlfaceError, TimeoutError } from 'sqlface';
+import { describeOn, named, rejection } from '../support/index.js';
+import { type PostgresServer, startPostgres } from '../support/postgres-server.js';
+import { withSetting } from './urls.js';
+import { CANCEL_REQUEST, TLS_REQUEST, watchedRelay } from './watched-relay.js';
+
+const LOOPBACK = { host: '127.0.0.1', port: 0 };
+const hasOpenssl = spawnSync('openssl', ['version']).status === 0;
+const itWithTls = (title: string, test: Mocha.AsyncFunc) =>
+  hasOpenssl ? it(title, test) : it.skip(`${title} (needs openssl)`);
+
+describeOn(named('postgres'), 'a server of its own', () => {
+  let server: PostgresServer;
+  let admin: Connection;
+  let folder: string;
+
+  before(async function () {
+    this.timeout(120_000);
+    folder = mkdtempSync(join(tmpdir(), 'sqlface-tls-'));
+    server = await startPostgres();
+    admin = await connect(server.url);
+    if (hasOpenssl) await turnTlsOn();
+  });
+  after(async () => {
+    await admin?.close();
+    await server?.dispose();
+    rmSync(folder, { recursive: true, force: true });
+  });
+
+  /** The server writes the files itself, as it insists on owning the key. */
+  async function turnTlsOn() {
+    const request =
+      'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=localhost';
+    spawnSync('openssl', [...request.split(' '), '-keyout', 'server.key', '-out', 'server.crt'], {
+      cwd: folder,
+    });
+    const data = await admin.scalar<string>('SHOW data_directory');
+    for (const file of ['server.key', 'server.crt']) {
+      const bytes = readFileSync(join(folder, file));
+      await admin.execute('SELECT lo_export(lo_from_bytea(0, @bytes), @file)', { bytes, file });
+      chmodSync(join(data, file), 0o600);
+    }
+    await admin.script('ALTER SYSTEM SET ssl = on');
+    await server.stop();
+    await server.start();
+  }
+
+  /** The pool has one connection, so the last call shows that it was kept and is free. */
+  async function expectCancel(url: string) {
+    await using conn = await connect(url, { pool: { max: 1 } });
+    const pid = await conn.scalar<number>('SELECT pg_backend_pid()');
+    await rejection(conn.execute('SELECT pg_sleep(60)', {}, { commandTimeout: 0.05 }), TimeoutError);
+    expect(await conn.scalar<number>('SELECT pg_backend_pid()')).to.equal(pid);
+  }
+
+  for (const reader of ['bytes', 'plain']) {
+    const at = (address: string) =>
+      withSetting(`postgres://postgres@${address}/postgres`, 'sqlface_reader', reader);
+    const verified = (address: string) =>
+      withSetting(
+        withSetting(at(address), 'sslmode', 'verify-full'),
+        'sslrootcert',
+        join(folder, 'server.crt'),
+      );
+
+    describe(`reading ${reader}`, () => {
+      it('cancels over a Unix socket', async () => {
+        await using relay = await watchedRelay(server.port, { path: join(folder, '.s.PGSQL.5432') });
+        await expectCancel(at(`${encodeURIComponent(folder)}:5432`));
+        expect(relay.openings).to.include(CANCEL_REQUEST);
+      });
+
+      itWithTls('cancels over TLS, and sends nothing in the clear', async () => {
+        await using relay = await watchedRelay(server.port, LOOPBACK);
+        await expectCancel(verified(`localhost:${relay.port}`));
+        expect(relay.openings).to.have.length.above(1);
+        expect(new Set(relay.openings)).to.deep.equal(new Set([TLS_REQUEST]));
+      });
+
+      itWithTls('refuses a certificate that is not trusted', async () => {
+        const url = withSetting(at(`localhost:${server.port}`), 'sslmode', 'verify-full');
+        await rejection(connect(url), DatabaseError, 'certificate');
+      });
+
+      it('never lets a late cancel hit the next command', async () => {
+        await using relay = await watchedRelay(server.port, LOOPBACK, 250);
+        await using conn = await connect(at(`127.0.0.1:${relay.port}`), { pool: { max: 1 } });
+        await rejection(conn.execute('SELECT pg_sleep(0.1)', {}, { commandTimeout: 0.02 }), TimeoutError);
+        expect(await conn.scalar<number>('SELECT 1 FROM pg_sleep(0.4)')).to.equal(1);
+        expect(relay.openings).to.include(CANCEL_REQUEST);
+      });
+
+      it('replaces a connection that died while idle', async () => {
+        await using conn = await connect(at(`127.0.0.1:${server.port}`));
+        for (const pause of [0, 50]) {
+          const pid = await conn.scalar<number>('SELECT pg_backend_pid()');
+          await admin.execute('SELECT pg_terminate_backend(@pid, 5000)', { pid });
+          await sleep(pause);
+          expect(await conn.scalar<number>('SELECT pg_backend_pid()')).not.to.equal(pid);
+        }
+      });
+
+      it('reports a connection that dies under a command, and does not run that again', async () => {
+        await using conn = await connect(at(`127.0.0.1:${server.port}`));
+        await conn.script(`CREATE SEQUENCE runs_${reader}`);
+        const dying = conn.execute(
+          `SELECT nextval('runs_${reader}'), pg_terminate_backend(pg_backend_pid()), pg_sleep(5)`,
+        );
+        expect((await rejection(dying, DatabaseError, 'terminating')).kind).to.equal('connection');
+        expect(await conn.scalar<number>(`SELECT nextval('runs_${reader}')`)).to.equal(2);
+      });
+
+      it("reads dates and bytes whatever the server's output settings, after a reset too", async () => {
+        const settings = '-c DateStyle=German -c TimeZone=Asia/Tokyo -c bytea_output=escape';
+        await using conn = await connect(withSetting(at(`127.0.0.1:${server.port}`), 'options', settings), {
+          pool: { max: 1 },
+        });
+        const row = { at: new Date('2024-03-10T23:30:00Z'), bytes: Buffer.from([0, 92, 65, 255]) };
+        expect(await conn.single('SELECT @at AS at, @bytes AS bytes', row)).to.deep.equal(row);
+        await (await conn.open()).close();
+        expect(await conn.single('SELECT @at AS at, @bytes AS bytes', row)).to.deep.equal(row);
+      });
+    });
+  }
+
+  it('refuses a malformed URL, and does not repeat its password', async () => {
+    const error = await rejection(connect('postgres://me:se/cr#et@127.0.0.1:port/db'), SqlfaceError, 'URL');
+    expect(error.code).to.equal('INVALID_TARGET');
+    expect(`${error.message} ${error.cause}`).not.to.include('se/cr');
+  });
+});
