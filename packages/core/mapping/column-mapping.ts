@@ -59,24 +59,6 @@ export function rulesOf(mapping: ColumnMapping): readonly Rule[] {
   throw new ContractError('INVALID_OPTION', 'The option "mapping" must be made by new ColumnMapping().');
 }
 
-export class ColumnMapping {
-  /** Used by every connection that is given no mapping of its own. */
-  static readonly default: ColumnMapping = new ColumnMapping();
-
-  /** For results, table-valued parameters and bulk copy. */
-  readonly tables: MappingRules;
-  readonly parameters: MappingRules;
-  readonly all: MappingRules;
-
-  constructor() {
-    const rules: Rule[] = [];
-    ruleLists.set(this, rules);
-    this.tables = new RuleWriter(rules, ['tables'], []);
-    this.parameters = new RuleWriter(rules, ['parameters'], []);
-    this.all = new RuleWriter(rules, ['tables', 'parameters'], []);
-  }
-}
-
 class RuleWriter implements MappingRules {
   constructor(
     private readonly rules: Rule[],
@@ -130,6 +112,24 @@ class RuleWriter implements MappingRules {
   private add(rule: Partial<Rule>): this {
     this.rules.push({ sides: this.sides, scope: this.scope, ...rule });
     return this;
+  }
+}
+
+export class ColumnMapping {
+  /** Used by every connection that is given no mapping of its own. */
+  static readonly default: ColumnMapping = new ColumnMapping();
+
+  /** For results, table-valued parameters and bulk copy. */
+  readonly tables: MappingRules;
+  readonly parameters: MappingRules;
+  readonly all: MappingRules;
+
+  constructor() {
+    const rules: Rule[] = [];
+    ruleLists.set(this, rules);
+    this.tables = new RuleWriter(rules, ['tables'], []);
+    this.parameters = new RuleWriter(rules, ['parameters'], []);
+    this.all = new RuleWriter(rules, ['tables', 'parameters'], []);
   }
 }
 
