@@ -63,6 +63,8 @@ export interface Session<C extends Command = Command> {
   /** True whenever a method has settled, a failed one too. It turns `broken` by itself when an idle connection dies. */
   readonly status: SessionStatus;
   readonly catalog: Catalog;
+  /** A command has left state behind, as a script may, so it is reset before anyone else gets it. */
+  readonly dirty?: boolean;
 
   /** An engine that works synchronously returns, or throws, at once. */
   run(command: C, values: Values, sink: ResultSink): Outcome | Promise<Outcome>;
