@@ -46,7 +46,7 @@ export class BorrowedSession extends MysqlSession {
     const broken = this.status === 'broken';
     this.closed = true;
     if (this.pooled && (discard || broken)) return super.close(true);
-    connection.off('error', this.fail);
+    connection.off('error', this.fail).stream.off('close', this.onClosed);
     if (this.pooled) return connection.release?.();
     if (!discard || broken) return;
 

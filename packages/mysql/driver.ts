@@ -8,7 +8,7 @@ import { dialect } from './dialect.js';
 import { markConnecting } from './errors.js';
 import { MysqlSession } from './session.js';
 import { invalid, readTarget } from './target.js';
-import { connected, mysql2, type NativeConnection } from './wire/native.js';
+import { connected, mysql2, signedIn, type NativeConnection } from './wire/native.js';
 
 // By default the server drops a stream whose reader pauses for a minute.
 const SET_UP = "SET time_zone = '+00:00', autocommit = 1, net_write_timeout = 3600";
@@ -52,7 +52,7 @@ export function borrowDriver(native: object, options: ConnectOptions): Driver {
       ? new Promise((resolve, reject) =>
           source.getConnection((error, taken) => (error ? reject(error) : resolve(taken))),
         )
-      : source;
+      : signedIn(source);
 
   async function open(): Promise<Session> {
     const session = new BorrowedSession(await take(), options.prepare !== false, pooled);
@@ -80,7 +80,9 @@ function unwrap(native: object): NativeConnection | NativePool {
   const { connection, pool } = Object(native) as { connection?: object; pool?: object };
   for (const candidate of [connection, pool, native] as Partial<NativeConnection & NativePool>[]) {
     if (typeof candidate?.addCommand === 'function') return candidate as NativeConnection;
-    if (typeof candidate?.getConnection === 'function') return candidate as NativePool;
+    // The pools of other drivers have the same method.
+    if (candidate?.getConnection && 'execute' in candidate && '_allConnections' in candidate)
+      return candidate as NativePool;
   }
   throw new SqlfaceError(
     'INVALID_TARGET',

@@ -8,7 +8,8 @@ const REPEAT_MS = 100;
 export class Killer {
   /** Settles once nothing more will be sent, and all that was sent has been answered. */
   readonly done: Promise<void>;
-  private readonly side: Channel;
+  private readonly side: NativeConnection;
+  private channel?: Channel;
   private wanted = true;
   private wake?: () => void;
 
@@ -18,7 +19,7 @@ export class Killer {
       throw new Error('A command cannot be cancelled on a connection that was given a ready-made stream.');
     }
     const copy = Object.assign(Object.create(Object.getPrototypeOf(config)), config, { pool: undefined });
-    this.side = new Channel(new (mysql2().Connection)({ config: copy }), false);
+    this.side = new (mysql2().Connection)({ config: copy });
     this.done = this.killUntilFinished(target.threadId);
   }
 
@@ -30,18 +31,19 @@ export class Killer {
 
   /** Gives up without waiting for the server. */
   abandon(): void {
-    const { wire } = this.side;
+    const error = new Error('The connection was closed.');
     this.finish();
-    wire.connection.emit('error', new Error('The connection was closed.'));
-    wire.onResult(new Error('The connection was closed.'));
+    if (this.channel) this.channel.wire.onResult(error);
+    else this.side.emit('error', error);
   }
 
   private async killUntilFinished(threadId: number): Promise<void> {
-    const connection = await connected(this.side.wire.connection);
+    const connection = await connected(this.side);
+    this.channel = new Channel(connection, false);
     let timer: NodeJS.Timeout | undefined;
     try {
       while (this.wanted) {
-        await this.side.query(`KILL QUERY ${threadId}`);
+        await this.channel.query(`KILL QUERY ${threadId}`);
         if (!this.wanted) break;
         await new Promise<void>((resolve) => (timer = setTimeout((this.wake = resolve), REPEAT_MS)));
       }

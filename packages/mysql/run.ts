@@ -11,7 +11,7 @@ import type { Bound } from './wire/requests.js';
 const INSERTS = new Set(['INSERT', 'REPLACE']);
 const WRITES = new Set([...INSERTS, 'UPDATE', 'DELETE']);
 /** These may write, and what they return as a recordset was only read. */
-const MAY_WRITE = new Set(['CALL', 'WITH', 'BEGIN', 'EXECUTE', 'LOAD']);
+const MAY_WRITE = new Set(['CALL', 'WITH', 'BEGIN', 'EXECUTE', 'LOAD', 'SET']);
 
 export async function runCommand(
   channel: Channel,

@@ -38,9 +38,11 @@ export class MysqlSession implements Session<MysqlCommand> {
   protected killer?: Killer;
   protected cursor?: PausingCursor;
   protected readonly fail = (error: Error): void => this.channel.wire.onResult(error);
+  /** mysql2 tells its commands nothing when the application has destroyed the connection. */
+  protected readonly onClosed = (): void => this.fail(new Error('The connection was closed.'));
 
   constructor(protected readonly channel: Channel) {
-    channel.wire.connection.on('error', this.fail);
+    channel.wire.connection.on('error', this.fail).stream.on('close', this.onClosed);
   }
 
   get status(): SessionStatus {
@@ -135,7 +137,7 @@ export class MysqlSession implements Session<MysqlCommand> {
     const { connection } = this.channel.wire;
     const clean = !discard && this.status !== 'broken' && !this.running;
     this.killer?.abandon();
-    this.fail(new Error('The connection was closed.'));
+    this.onClosed();
     if (clean) await new Promise<void>((resolve) => connection.end(resolve));
     // The goodbye is written just after that callback. A server that never answers it must not keep the process alive.
     if (clean) connection.stream.end(() => destroy(connection));

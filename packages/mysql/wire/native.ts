@@ -31,6 +31,7 @@ export interface NativeConnection extends EventEmitter {
   readonly threadId: number;
   readonly serverCapabilityFlags: number;
   readonly _mariadbExtendedMetadata?: boolean;
+  readonly _command: unknown;
   serverStatus?: number;
   connect(done: (error: Error | null) => void): void;
   addCommand(command: NativeCommand): void;
@@ -59,15 +60,18 @@ export function mysql2(): Mysql2 {
   }
 }
 
-/** Resolves once a new connection has signed in. Its later errors reach its commands, and never the process. */
+export function signedIn(connection: NativeConnection): Promise<NativeConnection> {
+  return new Promise((resolve, reject) =>
+    connection.connect((error) => (error ? reject(error) : resolve(connection))),
+  );
+}
+
+/** For a new connection of our own. Its later errors reach its commands, and never the process. */
 export function connected(connection: NativeConnection): Promise<NativeConnection> {
   connection.on('error', () => {});
-  return new Promise((resolve, reject) => {
-    connection.connect((error) => {
-      if (!error) return resolve(connection);
-      destroy(connection);
-      reject(error);
-    });
+  return signedIn(connection).catch((error: unknown) => {
+    destroy(connection);
+    throw error;
   });
 }
 

@@ -73,7 +73,7 @@ export class Wire implements NativeCommand {
 
   release(): void {
     this.holding = false;
-    if (this.place === 'head' && !this.current && !this.failure) this.connection.handlePacket();
+    if (this.connection._command === this && !this.current) this.connection.handlePacket();
   }
 
   /** Continues the current exchange. */
