@@ -55,3 +55,25 @@ for (const [name, type] of Object.entries({
 })) {
   Object.defineProperty(type.prototype, 'name', { value: name, writable: true, configurable: true });
 }
+
+type OwnErrorClass = new (code: string, message: string, options?: ErrorOptions) => SqlfaceError;
+
+/** A new error with every message, since the problems themselves are kept in a plan and shared by its calls. */
+export function combineProblems(problems: readonly SqlfaceError[]): SqlfaceError {
+  const [first] = problems;
+  const messages = new Set(problems.map((problem) => problem.message));
+  return new (first.constructor as OwnErrorClass)(first.code, [...messages].join(' '));
+}
+
+/** Wraps what the application's own code threw, so that it is not taken for the driver's. */
+export function fromUserCode(error: unknown, type: OwnErrorClass, what: string): SqlfaceError {
+  if (error instanceof SqlfaceError) return error;
+  return new type('USER_CODE_FAILED', `${what} threw: ${messageOf(error)}`, { cause: error });
+}
+
+export function messageOf(error: unknown): string {
+  const { message, errors, code } = Object(error) as { message?: unknown; errors?: unknown; code?: unknown };
+  if (typeof message === 'string' && message) return message;
+  // Node reports a refused connection to a name with two addresses as an AggregateError with no message.
+  return Array.isArray(errors) ? errors.map(messageOf).join('; ') : String(code ?? error);
+}

@@ -1,0 +1,185 @@
+import { construct, fillableMembers, isRecord } from '../contract/instances.js';
+import { isScalar, type Member, type ObjectType, type Type, writeProperty } from '../contract/type.js';
+import { toExpando } from '../mapping/expando.js';
+import { bestMatches } from '../support/names.js';
+import {
+  type Convert,
+  firstFit,
+  fromJsonText,
+  naturalConverter,
+  type Origin,
+  scalarConverter,
+} from './scalars.js';
+import { Unfit, wrongType } from './unfit.js';
+
+/** A part of a JSON value that is already parsed. */
+const PARSED: Origin = { kind: 'dynamic' };
+
+/** Converts a value from the database, NULL too, to `type`. It throws Unfit. */
+export function converter(
+  type: Type,
+  origin: Origin,
+  strict: boolean,
+  serializer?: Member['serializer'],
+): Convert {
+  const ifNull = nullConverter(type, strict);
+  const present = presentConverter(type, origin, strict, serializer);
+  return (value) => (value === null ? ifNull() : present(value));
+}
+
+/** What NULL becomes. It throws Unfit. */
+export function nullConverter(type: Type, strict: boolean): () => null | undefined {
+  if (type.allowsUndefined && !type.allowsNull) return () => undefined;
+  if (allowsNull(type) || !strict) return () => null;
+  return () => {
+    throw new Unfit('NULL_NOT_ALLOWED', 'it is NULL. Add "| null" to the type, or make the member optional');
+  };
+}
+
+export function allowsNull(type: Type): boolean {
+  return Boolean(type.allowsNull || type.allowsUndefined) || type.kind === 'unknown';
+}
+
+function presentConverter(
+  type: Type,
+  origin: Origin,
+  strict: boolean,
+  serializer: Member['serializer'],
+): Convert {
+  const natural = naturalConverter(origin);
+  if (typeof serializer === 'object') {
+    return (value) => serializer.read(origin.kind === 'json' ? value : natural(value));
+  }
+  if (serializer !== 'json' && type.kind === 'unknown') return natural;
+  if (origin !== PARSED && (serializer === 'json' || holdsJson(type, origin))) {
+    const parsed = converter(type, PARSED, strict);
+    return (value) => parsed(fromJsonText(value));
+  }
+  if (type.kind === 'bytes' && origin === PARSED) return bytesFromJson;
+  return scalarConverter(type, origin) ?? compositeConverter(type, origin, strict);
+}
+
+function holdsJson(type: Type, { kind }: Origin): boolean {
+  if (kind === 'json') return type.kind !== 'string';
+  if (kind === 'array' || isScalar(type)) return false;
+  return type.kind !== 'union' || !type.parts.some(isScalar);
+}
+
+/** Base64 as `toJsonText` writes it, or hex as PostgreSQL does. */
+function bytesFromJson(value: unknown): Buffer {
+  if (typeof value !== 'string') throw wrongType(value);
+  return value.startsWith('\\x') ? Buffer.from(value.slice(2), 'hex') : Buffer.from(value, 'base64');
+}
+
+function compositeConverter(type: Type, origin: Origin, strict: boolean): Convert {
+  const element: Origin = origin.kind === 'array' ? { kind: origin.element ?? 'dynamic' } : PARSED;
+  // Made on first use, because a type may hold itself.
+  const part = (of: Type, serializer?: Member['serializer']): Part => {
+    let convert: Convert | undefined;
+    const from = of.kind === 'array' && origin.kind === 'array' && element.kind !== 'json' ? origin : element;
+    return (value, key) => {
+      try {
+        return (convert ??= converter(of, from, strict, serializer))(value ?? null);
+      } catch (error) {
+        if (error instanceof Unfit)
+          error.path = (typeof key === 'number' ? `[${key}]` : `.${key}`) + error.path;
+        throw error;
+      }
+    };
+  };
+  switch (type.kind) {
+    case 'array': {
+      const item = part(type.of);
+      return (value) => asArray(value).map(item);
+    }
+    case 'tuple': {
+      const items = type.elements.map((entry) => part(entry.type));
+      return (value) => items.map((item, index) => item(asArray(value)[index], index));
+    }
+    case 'dictionary': {
+      const item = part(type.of);
+      return (value) =>
+        Object.fromEntries(Object.entries(asObject(value)).map(([key, inner]) => [key, item(inner, key)]));
+    }
+    case 'expando':
+      return (value) => toExpando(asObject(value));
+    case 'object':
+      return objectConverter(type, strict, part);
+    case 'union':
+      return unionConverter(type.parts, origin, strict);
+    default:
+      return (value) => value;
+  }
+}
+
+type Part = (value: unknown, key: string | number) => unknown;
+
+function objectConverter(
+  type: ObjectType,
+  strict: boolean,
+  part: (of: Type, serializer?: Member['serializer']) => Part,
+): Convert {
+  const members = fillableMembers(type).map((member) => ({
+    member,
+    convert: part(member.type, member.serializer),
+  }));
+  const names = new Set(members.map(({ member }) => member.name));
+  return (value) => {
+    const source = asObject(value);
+    const values = new Map<Member, unknown>();
+    const unclaimed = new Set(Object.keys(source));
+    for (const { member, convert } of members) {
+      const key = keyFor(member, source, names);
+      if (key !== undefined) unclaimed.delete(key);
+      // FOR JSON leaves NULLs out.
+      if (key !== undefined || member.type.allowsNull) {
+        values.set(member, convert(key === undefined ? null : source[key], member.name));
+      } else if (strict && !type.class && !allowsNull(member.type)) {
+        throw new Unfit('MISSING_COLUMN', `its JSON has no "${member.name}". Make that member optional`);
+      }
+    }
+    const result = construct(type, values);
+    // A document that is read and saved again must not lose what the type does not list.
+    if (!type.class) for (const key of unclaimed) writeProperty(result, key, source[key]);
+    return result;
+  };
+}
+
+function keyFor(member: Member, source: object, memberNames: ReadonlySet<string>): string | undefined {
+  const name = member.column ?? member.name;
+  if (Object.hasOwn(source, name)) return name;
+  const keys = Object.keys(source).filter((key) => key === member.name || !memberNames.has(key));
+  return bestMatches(name, keys, String)[0] ?? keys.find((key) => key === member.name);
+}
+
+/** A part of the value's own kind is tried first, so that `string | number` changes neither. */
+function unionConverter(parts: readonly Type[], origin: Origin, strict: boolean): Convert {
+  const natural = naturalConverter(origin);
+  const choices = parts.map((type) => ({ type, convert: presentConverter(type, origin, strict, undefined) }));
+  return (value) => {
+    const plain = natural(value);
+    const kind = plain instanceof Date ? 'date' : typeof plain;
+    const isOwn = ({ type }: { type: Type }): boolean => type.kind === kind || type.kind === 'literal';
+    const ordered = [...choices.filter(isOwn), ...choices.filter((choice) => !isOwn(choice))];
+    return firstFit(
+      ordered.map((choice) => choice.convert),
+      value,
+      () => {
+        throw new Unfit(
+          'TYPE_MISMATCH',
+          'its value fits no part of the union. Widen the type, or fix the data',
+        );
+      },
+    );
+  };
+}
+
+function asArray(value: unknown): unknown[] {
+  if (!Array.isArray(value)) throw wrongType(value);
+  return value;
+}
+
+function asObject(value: unknown): Record<string, unknown> {
+  if (!isRecord(value)) throw wrongType(value);
+  return value as Record<string, unknown>;
+}
