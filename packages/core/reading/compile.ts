@@ -1,0 +1,95 @@
+import { instantiate } from '../contract/instances.js';
+import { type Member, writeMember, writeProperty } from '../contract/type.js';
+import { canGenerate, generate } from '../support/generate.js';
+import { allNull, type Node, type Read } from './node.js';
+
+export function compile(node: Node): Read {
+  return canGenerate ? generated(node) : closure(node);
+}
+
+/** One function for the whole row. Names enter its source only as JSON strings. */
+function generated(root: Node): Read {
+  const scope: Record<string, unknown> = {};
+  const temporaries = ['x'];
+  let count = 0;
+
+  function refer(value: unknown): string {
+    scope[`$${count}`] = value;
+    return `$${count++}`;
+  }
+
+  function assignment(target: string, member: Member, value: string): string {
+    return member.access || member.name === '__proto__'
+      ? `${refer(writeMember)}(${target}, ${refer(member)}, ${value})`
+      : `${target}[${JSON.stringify(member.name)}] = ${value}`;
+  }
+
+  function source(node: Node): string {
+    switch (node.kind) {
+      case 'column':
+        return node.passes
+          ? `(typeof (x = v[${node.index}]) === '${node.passes}' ? x : ${refer(node.convert)}(x))`
+          : `${refer(node.convert)}(v[${node.index}])`;
+      case 'custom':
+        return `${refer(node.read)}(v)`;
+      case 'plain':
+        return `({ ${node.entries.map(([name, inner]) => `${literalKey(name)}: ${source(inner)}`).join(', ')} })`;
+      case 'list':
+        return `[${node.items.map(source).join(', ')}]`;
+      case 'instance': {
+        const target = `o${temporaries.length}`;
+        temporaries.push(target);
+        const { factory, class: type } = node.type;
+        const callee = factory ? `${refer(type)}[${JSON.stringify(factory)}]` : `new ${refer(type)}`;
+        const sets = node.sets.map(([member, inner]) => assignment(target, member, source(inner)));
+        return `(${[`${target} = ${callee}(${node.args.map(source).join(', ')})`, ...sets, target].join(', ')})`;
+      }
+      case 'unlessAllNull': {
+        const test = node.indexes.map((index) => `v[${index}] === null`).join(' && ');
+        return `(${test} ? ${refer(node.otherwise)}() : ${source(node.node)})`;
+      }
+    }
+  }
+
+  const body = source(root);
+  return generate<Read>(`function readRow(v) { let ${temporaries.join(', ')}; return ${body}; }`, scope);
+}
+
+/** Only a computed `__proto__` makes an ordinary property. */
+function literalKey(name: string): string {
+  return name === '__proto__' ? '["__proto__"]' : JSON.stringify(name);
+}
+
+function closure(node: Node): Read {
+  switch (node.kind) {
+    case 'column':
+      return (values) => node.convert(values[node.index]);
+    case 'custom':
+      return node.read;
+    case 'plain': {
+      const entries = node.entries.map(([name, inner]) => [name, closure(inner)] as const);
+      return (values) => {
+        const target = {};
+        for (const [name, read] of entries) writeProperty(target, name, read(values));
+        return target;
+      };
+    }
+    case 'list': {
+      const items = node.items.map(closure);
+      return (values) => items.map((read) => read(values));
+    }
+    case 'instance': {
+      const args = closure({ kind: 'list', items: node.args });
+      const sets = node.sets.map(([member, inner]) => [member, closure(inner)] as const);
+      return (values) => {
+        const target = instantiate(node.type, args(values) as unknown[]);
+        for (const [member, read] of sets) writeMember(target, member, read(values));
+        return target;
+      };
+    }
+    case 'unlessAllNull': {
+      const read = closure(node.node);
+      return (values) => (allNull(values, node.indexes) ? node.otherwise() : read(values));
+    }
+  }
+}

@@ -1,0 +1,35 @@
+import type { Member, ObjectType } from '../contract/type.js';
+import type { Convert } from '../values/scalars.js';
+
+export type Read = (values: readonly unknown[]) => unknown;
+
+/** How one value is made from a row. A tree of these is compiled into a reader. */
+export type Node =
+  /** A value whose `typeof` is `passes` needs no conversion. */
+  | { readonly kind: 'column'; readonly index: number; readonly convert: Convert; readonly passes?: string }
+  | { readonly kind: 'custom'; readonly read: Read }
+  | { readonly kind: 'plain'; readonly entries: readonly (readonly [string, Node])[] }
+  | { readonly kind: 'list'; readonly items: readonly Node[] }
+  | {
+      readonly kind: 'instance';
+      readonly type: ObjectType;
+      readonly args: readonly Node[];
+      readonly sets: readonly (readonly [Member, Node])[];
+    }
+  | {
+      readonly kind: 'unlessAllNull';
+      readonly indexes: readonly number[];
+      readonly node: Node;
+      readonly otherwise: () => unknown;
+    };
+
+export const EMPTY_LIST: Node = { kind: 'list', items: [] };
+
+export function constant(value: null | undefined): Node {
+  return { kind: 'custom', read: () => value };
+}
+
+export function allNull(values: readonly unknown[], indexes: readonly number[]): boolean {
+  for (const index of indexes) if (values[index] !== null) return false;
+  return true;
+}

@@ -1,0 +1,65 @@
+import { elementOf, type Type } from '../contract/type.js';
+import type { ColumnUse } from '../driver/session.js';
+import type { Column, ValueKind } from '../driver/values.js';
+import type { MappingError } from '../errors.js';
+import type { Lookup } from '../mapping/resolve.js';
+import { columnConverter, type Destination, sharedUses } from './columns.js';
+import type { Node } from './node.js';
+
+export interface ColumnBinding extends Destination {
+  readonly index: number;
+  /** Inside a sub-object, whose columns an outer join may leave NULL. */
+  readonly joined: boolean;
+}
+
+/** For each type, the kinds of column whose values are right as they are when their `typeof` is. */
+const AS_IS: Partial<Record<Type['kind'], readonly ValueKind[]>> = {
+  string: ['text', 'uuid', 'time', 'decimal', 'json', 'dynamic'],
+  number: ['integer', 'float', 'dynamic'],
+  boolean: ['boolean'],
+  bigint: ['integer', 'dynamic'],
+};
+
+const UNTYPED_AS_IS: Partial<Record<ValueKind, string>> = {
+  text: 'string',
+  integer: 'number',
+  float: 'number',
+  boolean: 'boolean',
+};
+
+/** Keeps track of what becomes of each column while a row's reader is planned. */
+export class RowPlanner {
+  readonly bindings: ColumnBinding[] = [];
+  /** Collected, not thrown, so that `verify` can list them all. */
+  readonly problems: MappingError[] = [];
+
+  constructor(
+    readonly columns: readonly Column[],
+    readonly lookup: Lookup,
+  ) {}
+
+  get strict(): boolean {
+    return this.lookup.context.strict;
+  }
+
+  column(index: number, to: Destination, joined: boolean): Node {
+    const column = this.columns[index];
+    this.bindings.push({ ...to, index, joined });
+    const passes = to.serializer ? undefined : passingType(to.type, column.kind);
+    return { kind: 'column', index, convert: columnConverter(column, to, this.strict), passes };
+  }
+
+  uses(): readonly ColumnUse[] {
+    const uses = this.columns.map((): ColumnUse => 'unused');
+    for (const { index, type } of this.bindings) {
+      if (elementOf(type).kind === 'string') uses[index] = 'text';
+      else if (uses[index] === 'unused') uses[index] = 'value';
+    }
+    return sharedUses(uses);
+  }
+}
+
+function passingType(type: Type, kind: ValueKind): string | undefined {
+  if (type.kind === 'unknown') return UNTYPED_AS_IS[kind];
+  return AS_IS[type.kind]?.includes(kind) ? type.kind : undefined;
+}
