@@ -1,0 +1,61 @@
+import type { ColumnUse, RowSink } from '../driver/session.js';
+import type { Layout } from '../reading/layout.js';
+
+/** Where the first error of a call waits, because none may be thrown into a driver. */
+export interface Faults {
+  readonly failed: boolean;
+  fail(error: unknown): void;
+}
+
+/** Takes the rows of one recordset. */
+export abstract class Collector implements RowSink {
+  constructor(
+    readonly uses: readonly ColumnUse[],
+    private readonly faults: Faults,
+  ) {}
+
+  row(values: readonly unknown[]): void {
+    if (this.faults.failed) return;
+    try {
+      this.add(values);
+    } catch (error) {
+      this.faults.fail(error);
+    }
+  }
+
+  protected abstract add(values: readonly unknown[]): void;
+
+  /** Called after the last row. */
+  end(): void {}
+}
+
+/** A recordset as planned for its columns. */
+export interface Stage {
+  readonly layout: Layout;
+  /** `records` is the list to fill or, for children, the list that they belong to. */
+  open(records: unknown[], faults: Faults): Collector;
+}
+
+/** One record for each row, up to `limit`. */
+export function listStage(layout: Layout, limit: number): Stage {
+  return { layout, open: (records, faults) => new ListCollector(layout, records, limit, faults) };
+}
+
+class ListCollector extends Collector {
+  constructor(
+    private readonly layout: Layout,
+    private readonly records: unknown[],
+    private readonly limit: number,
+    faults: Faults,
+  ) {
+    super(layout.uses, faults);
+  }
+
+  protected add(values: readonly unknown[]): void {
+    const { records, layout } = this;
+    if (records.length >= this.limit) return;
+    const record = layout.parts[0].read(values);
+    if (!layout.isDocument) records.push(record);
+    else for (const item of (record as unknown[]).slice(0, this.limit)) records.push(item);
+  }
+}

@@ -1,0 +1,37 @@
+import type { RecordsetData } from '../contract/format.js';
+import type { TypeAt } from '../contract/link.js';
+import { isA, type Type } from '../contract/type.js';
+import { NOTHING, recordSpec, type ResultSpec, type SetSpec, withLaterMembers } from './spec.js';
+
+/** What a return type and its `@recordset` tags select. */
+export function resultOfSignature(type: Type, tags: readonly RecordsetData[], typeAt: TypeAt): ResultSpec {
+  if (type.kind === 'void') return NOTHING;
+  const { lists, ...result } = route(type);
+  const sets: (SetSpec | undefined)[] = [];
+  const lastTagged = Math.max(-1, ...tags.map((tag) => tag.index));
+  for (let index = 0; lists.length > 0 || index <= lastTagged; index++) {
+    const tag = tags.find((candidate) => candidate.index === index);
+    const tagged = tag?.types.map(typeAt) ?? [];
+    const options = { splitOn: tag?.splitOn, together: tag?.mode === 'together' };
+    if (tag?.mode === 'child') {
+      const { id, groupBy, into, parents } = tag;
+      sets.push({ records: recordSpec(tagged, options), child: { id, groupBy, into, parents } });
+      continue;
+    }
+    const declared = lists.shift();
+    // A tag may name a subtype. Otherwise the signature knows more: nullability and type arguments.
+    const root = tagged.length > 0 && declared && !isA(declared, tagged[0]) ? tagged[0] : declared;
+    sets.push(root && { records: recordSpec([root, ...tagged.slice(1)], options), id: tag?.id });
+  }
+  return { ...result, sets: withLaterMembers(sets) };
+}
+
+function route(type: Type): Omit<ResultSpec, 'sets'> & { lists: Type[] } {
+  if (type.kind === 'array') return { shape: 'list', lists: [type.of] };
+  if (type.kind === 'results') return { shape: 'results', lists: [...type.sets], class: type.class };
+  const elements = type.kind === 'tuple' ? type.elements.map((element) => element.type) : [];
+  if (elements.length > 0 && elements.every((element) => element.kind === 'array')) {
+    return { shape: 'tuple', lists: elements.map((element) => element.of) };
+  }
+  return { shape: 'single', lists: [type], type };
+}
