@@ -46,3 +46,6 @@ export {
 } from '../core/mapping/decorators.js';
 export type { Expando } from '../core/mapping/expando.js';
 export { Results } from '../core/structure/results.js';
+export { ConnectionWrapper } from '../core/repository/connection-wrapper.js';
+export { oneToOne, returns, returnsSingle, some, together } from '../core/structure/builders.js';
+export { connect } from './connect.js';

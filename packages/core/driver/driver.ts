@@ -12,6 +12,8 @@ export interface Driver {
    * inside a transaction as the application's: it uses savepoints in it, and never ends it.
    */
   readonly borrowed?: boolean;
+  /** What the connection string says. The options of `connect` win over it. */
+  readonly defaults?: { readonly poolMax?: number; readonly commandTimeout?: number };
   /** Gives up by itself on a server that does not answer. */
   open(): Promise<Session>;
   /** Called once, after every session is closed. It never ends what the application owns. */

@@ -1,0 +1,61 @@
+import type { Args } from '../binding/sources.js';
+import { currentScope, type Scope } from '../connection/scope.js';
+import { Visit } from '../connection/visit.js';
+import type { Turns } from '../connection/wait-queue.js';
+import { runEach } from './each-record.js';
+import { Execution } from './execution.js';
+import type { RunOptions } from './method.js';
+import type { Plan } from './plan.js';
+import { Retries } from './retries.js';
+import { isObserved, type Trace, traced } from './trace.js';
+
+/** Runs a method or a direct call. `order` is the queue of the object that it was made on. */
+export function call(
+  scope: Scope,
+  order: Turns | undefined,
+  plan: Plan,
+  args: Args,
+  options?: RunOptions,
+): Promise<unknown> {
+  const { database, method } = plan;
+  if (!isObserved(database)) return run(scope, order, plan, args, options, undefined);
+  return traced(database, method.label, method.command, (trace) =>
+    run(scope, order, plan, args, options, trace),
+  );
+}
+
+/** Each `await` is skipped where there is nothing to wait for, since it would cost more than the rest. */
+async function run(
+  scope: Scope,
+  order: Turns | undefined,
+  plan: Plan,
+  args: Args,
+  options: RunOptions | undefined,
+  trace: Trace | undefined,
+): Promise<unknown> {
+  const visit = new Visit(currentScope(scope), plan.method.label);
+  try {
+    const entering = visit.enter(options, order);
+    if (entering) await entering;
+    for (let retries: Retries | undefined; ;) {
+      try {
+        let binder = plan.binder(visit);
+        if (binder instanceof Promise) binder = await binder;
+        const each = plan.forEachRecord(binder, args);
+        if (each) return await runEach(each, visit, args, options, trace);
+
+        const execution = new Execution(plan, binder, args, options?.returns, trace);
+        let outcome = visit.session.run(execution.command, execution.values, execution.sink);
+        if ('then' in outcome) outcome = await visit.guard(outcome);
+        visit.checkNothingLeftOpen();
+        return execution.finish(outcome);
+      } catch (error) {
+        await (retries ??= new Retries(plan, visit)).prepareOrThrow(error);
+      }
+    }
+  } catch (error) {
+    throw visit.blame(error);
+  } finally {
+    visit.leave();
+  }
+}

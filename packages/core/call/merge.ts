@@ -1,0 +1,152 @@
+import { shapeOf } from '../binding/shapes.js';
+import { isRecord } from '../contract/instances.js';
+import {
+  type Member,
+  type ObjectType,
+  readMember,
+  type Type,
+  UNKNOWN,
+  writeMember,
+} from '../contract/type.js';
+import type { Outcome, ResultSink, RowSink } from '../driver/session.js';
+import type { Column } from '../driver/values.js';
+import { MappingError } from '../errors.js';
+import { type MappingContext, numberOf, remember } from '../mapping/context.js';
+import { pathText, resolveName, rewriteName } from '../mapping/resolve.js';
+import {
+  columnConverter,
+  columnsKey,
+  type Destination,
+  sameColumns,
+  uniformUses,
+} from '../reading/columns.js';
+import { ownKey } from '../structure/conventions.js';
+import type { Convert } from '../values/scalars.js';
+
+const GENERATED_KEY: Column = { name: 'generated key', kind: 'integer', typeName: '' };
+
+export interface MergeField extends Destination {
+  readonly index: number;
+  readonly path: readonly Member[];
+  readonly convert: Convert;
+}
+
+/** Keeps the rows of the first recordset on their way to `inner`. */
+export class ReturnedRows implements ResultSink {
+  columns: readonly Column[] | undefined;
+  readonly rows: (readonly unknown[])[] = [];
+
+  constructor(private readonly inner: ResultSink) {}
+
+  recordset(columns: readonly Column[]): RowSink {
+    const sink = this.inner.recordset(columns);
+    if (this.columns) return sink;
+    this.columns = columns;
+    return {
+      uses: uniformUses('text', columns.length),
+      row: (values) => {
+        this.rows.push(values.slice());
+        sink.row(values);
+      },
+    };
+  }
+}
+
+/** Copies what an insert or update sends back onto its records. */
+export class Merger {
+  private readonly recent: { type: Type; columns: readonly Column[]; fields: readonly MergeField[] }[] = [];
+
+  /** `declared` is the type of one record. */
+  constructor(
+    private readonly declared: Type,
+    private readonly context: MappingContext,
+  ) {}
+
+  /** Converts every value, and returns what sets them, so that a failure changes no record. */
+  prepare(target: unknown, { columns, rows }: ReturnedRows, outcome: Outcome): () => void {
+    const records = Array.isArray(target) ? target : [target];
+    const changes: [object, readonly Member[], unknown][] = [];
+    const copy = (record: unknown, from: readonly Column[], values: readonly unknown[]): void => {
+      if (!isRecord(record)) return;
+      for (const { path, index, convert } of this.fields(this.typeOf(record), from)) {
+        changes.push([record, path, convert(values[index])]);
+      }
+    };
+
+    if (Array.isArray(target) && target.some(isRecord) && rows.length > 0 && rows.length !== target.length) {
+      throw new MappingError(
+        'MERGE_COUNT',
+        `The command ran and returned ${rows.length} rows for ${target.length} records, so they cannot be paired. Return one row for each, or add "@merge false".`,
+      );
+    }
+    if (columns) records.slice(0, rows.length).forEach((record, at) => copy(record, columns, rows[at]));
+    if (isRecord(target)) {
+      if (rows.length === 0 && outcome.generatedKey !== undefined)
+        changes.push(...this.keyChange(target, outcome.generatedKey));
+      if (outcome.outputs) copy(target, outcome.outputs.columns, outcome.outputs.values);
+    }
+    return () => {
+      for (const [record, path, value] of changes) writePath(record, path, value);
+    };
+  }
+
+  /** The members of `type` that these columns fill. */
+  fields(type: ObjectType, columns: readonly Column[]): readonly MergeField[] {
+    const known = this.recent.find((entry) => entry.type === type && sameColumns(entry.columns, columns));
+    if (known) return known.fields;
+    const key = ['merge', numberOf(type), columnsKey(columns)];
+    const fields = remember(this.context, key, () => this.planFields(type, columns));
+    // A row and the outputs.
+    this.recent.splice(0, this.recent.length - 1);
+    this.recent.push({ type, columns, fields });
+    return fields;
+  }
+
+  private typeOf(record: object): ObjectType {
+    return (this.declared.kind === 'object' ? this.declared : shapeOf(record, 1)) as ObjectType;
+  }
+
+  private planFields(type: ObjectType, columns: readonly Column[]): MergeField[] {
+    const { context } = this;
+    const tables = { context, side: 'tables', purpose: 'merge' } as const;
+    const fields = new Map<string, MergeField & { step: number }>();
+    columns.forEach((column, index) => {
+      // An output is a parameter, and so are the columns of a routine that returns its outputs as a row.
+      const match =
+        resolveName(type, column.name, index, tables) ??
+        resolveName(type, column.name, index, { ...tables, side: 'parameters' }) ??
+        (type.inferred && column.name ? newMember(rewriteName(type, column.name, tables)) : undefined);
+      const member = match?.path.at(-1);
+      if (!match || !member || member.type.kind === 'out') return;
+      const site = `${type.name}.${pathText(match.path)}`;
+      if ((fields.get(site)?.step ?? Infinity) <= match.step) return;
+      const to = { type: member.type, site, serializer: member.serializer };
+      fields.set(site, { ...to, ...match, index, convert: columnConverter(column, to, context.strict) });
+    });
+    return [...fields.values()];
+  }
+
+  private keyChange(record: object, key: number | bigint): [object, Member[], unknown][] {
+    const type = this.typeOf(record);
+    const members = ownKey(type) ?? (type.inferred ? newMember('id').path : []);
+    const [member] = members;
+    if (members.length !== 1 || !member.writable) return [];
+    // The record has a key of its own, and the database has numbered some other column.
+    const current = readMember(record, member);
+    if (typeof current === 'string' && /\D/.test(current)) return [];
+    const to = { type: member.type, site: `${type.name}.${member.name}`, serializer: member.serializer };
+    return [[record, [member], columnConverter(GENERATED_KEY, to, this.context.strict)(key)]];
+  }
+}
+
+/** A record with no declared type takes every column. */
+function newMember(name: string): { path: Member[]; step: number } {
+  return { path: [{ name, type: UNKNOWN, readable: true, writable: true }], step: 0 };
+}
+
+/** A sub-object that the record lacks is not made up. */
+function writePath(record: object, [member, ...deeper]: readonly Member[], value: unknown): void {
+  if (deeper.length === 0) return writeMember(record, member, value);
+  const inner = readMember(record, member);
+  if (isRecord(inner)) writePath(inner, deeper, value);
+}

@@ -1,0 +1,31 @@
+import type { Visit } from '../connection/visit.js';
+import { BindingError, SqlfaceError } from '../errors.js';
+import type { Plan } from './plan.js';
+
+/** Decides whether a failed call is tried again. Only one that is known not to have run is. */
+export class Retries {
+  private attempt = 1;
+  private hasReread = false;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly visit: Visit,
+  ) {}
+
+  /** Resolves when the call is ready for its next try. */
+  async prepareOrThrow(error: unknown): Promise<void> {
+    const { plan, visit } = this;
+    if (visit.interrupt?.fired) throw error;
+    const failure = error instanceof SqlfaceError ? undefined : plan.database.dialect.classify(error);
+    if (failure?.transient && visit.mayRetry(this.attempt)) return visit.changeSession(this.attempt++);
+
+    // The arguments may fit the routine as it is now.
+    const isStale =
+      !this.hasReread && (failure?.stale || error instanceof BindingError) && plan.forgetCatalog();
+    const status = visit.lease?.status;
+    // Where the failure has ended or spoilt a transaction, it is the next call that gets the new catalog.
+    const canGoOn = status === 'transaction' || (status === 'idle' && !visit.beganInTransaction);
+    if (!isStale || !canGoOn) throw error;
+    this.hasReread = true;
+  }
+}

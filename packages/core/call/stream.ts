@@ -1,0 +1,181 @@
+import type { Args } from '../binding/sources.js';
+import { ambientScope, currentScope, type Occupant, type Scope } from '../connection/scope.js';
+import { succeedsWithin } from '../connection/interrupt.js';
+import { Visit } from '../connection/visit.js';
+import type { Turns } from '../connection/wait-queue.js';
+import type { Cursor } from '../driver/session.js';
+import { ContractError } from '../errors.js';
+import { Execution } from './execution.js';
+import type { RunOptions } from './method.js';
+import type { Plan } from './plan.js';
+import { Retries } from './retries.js';
+import { type Trace, traced } from './trace.js';
+
+const CLOSE_SECONDS = 5;
+
+/** Each loop over the result runs the command. */
+export function stream(
+  scope: Scope,
+  order: Turns | undefined,
+  plan: Plan,
+  args: Args,
+  options?: RunOptions,
+): AsyncIterable<unknown> {
+  // One that is made inside a transaction must not run outside it.
+  const origin = ambientScope(scope);
+  return { [Symbol.asyncIterator]: () => records(new Reading(origin, plan, args, options), order) };
+}
+
+async function* records(reading: Reading, order: Turns | undefined): AsyncGenerator<unknown> {
+  let failure: { readonly error: unknown } | undefined;
+  try {
+    for (let batch = await reading.start(order); ; batch = await reading.next()) {
+      for (const record of batch) {
+        reading.pause();
+        yield record;
+      }
+      if (reading.isComplete) return;
+    }
+  } catch (error) {
+    failure = { error: reading.visit.blame(error) };
+    throw failure.error;
+  } finally {
+    await reading.finish(failure);
+  }
+}
+
+/** One loop over a stream. It has the session until the last batch is read, or until it is stopped. */
+class Reading implements Occupant {
+  readonly kind = 'stream';
+  readonly visit: Visit;
+  idleSince: number | undefined;
+  isComplete = false;
+  private trace: Trace | undefined;
+  private endTrace: ((failure?: { readonly error: unknown }) => void) | undefined;
+  private open: { readonly cursor: Cursor; readonly execution: Execution } | undefined;
+  private fetching: Promise<unknown> | undefined;
+  private stopped: { readonly reason: unknown } | undefined;
+  private released: Promise<void> | undefined;
+
+  constructor(
+    scope: Scope,
+    private readonly plan: Plan,
+    private readonly args: Args,
+    private readonly options: RunOptions | undefined,
+  ) {
+    this.visit = new Visit(currentScope(scope), plan.method.label);
+  }
+
+  async start(order: Turns | undefined): Promise<unknown[]> {
+    const { visit, plan } = this;
+    this.startTrace();
+    if (plan.resultPlan(this.options?.returns).spec.sets.some((set, at) => at > 0 || set?.records.together)) {
+      throw new ContractError(
+        'INVALID_STRUCTURE',
+        'A stream hands over each row as it comes, so it cannot gather children. Return a promise of a list.',
+      );
+    }
+    await visit.enter(this.options, order);
+    for (const retries = new Retries(plan, visit); ;) {
+      try {
+        const execution = new Execution(
+          plan,
+          await plan.binder(visit),
+          this.args,
+          this.options?.returns,
+          this.trace,
+        );
+        this.open = {
+          execution,
+          cursor: visit.session.openCursor(execution.command, execution.values, execution.sink),
+        };
+        const batch = await this.fetch();
+        visit.occupant = this;
+        // The loop's body may call the same repository.
+        visit.passTurn();
+        return batch;
+      } catch (error) {
+        await this.closeCursor();
+        await retries.prepareOrThrow(error);
+      }
+    }
+  }
+
+  next(): Promise<unknown[]> {
+    this.throwIfStopped();
+    this.idleSince = undefined;
+    this.visit.interrupt?.startClock();
+    return (this.fetching = this.fetch());
+  }
+
+  /** Before each record goes to the loop's body. */
+  pause(): void {
+    this.throwIfStopped();
+    this.idleSince = Date.now();
+  }
+
+  abandon(reason: unknown): void {
+    this.stopped ??= { reason };
+    void this.release();
+  }
+
+  async finish(failure: { readonly error: unknown } | undefined): Promise<void> {
+    await this.release();
+    this.endTrace?.(failure);
+  }
+
+  private async fetch(): Promise<unknown[]> {
+    const { visit } = this;
+    const { cursor, execution } = this.open as NonNullable<typeof this.open>;
+    visit.interrupt?.throwIfFired();
+    this.isComplete = !(await visit.guard(cursor.fetch()));
+    execution.assembly.throwIfFailed();
+    if (this.isComplete) {
+      await this.closeCursor();
+      visit.checkNothingLeftOpen();
+      visit.leave();
+    } else if (visit.interrupt) {
+      // The time is for the server, not for the loop's body. An abort stops the command at once all the same.
+      const { interrupt } = visit;
+      interrupt.stopClock();
+      interrupt.listener = () => this.abandon(interrupt.reason);
+    }
+    return execution.assembly.drain();
+  }
+
+  private throwIfStopped(): void {
+    if (this.stopped) throw this.stopped.reason;
+    const { signal, cancellationToken } = this.options ?? {};
+    // The signals outlive the session, which is given back before the last batch is handed over.
+    for (const source of [signal, cancellationToken])
+      if (source?.aborted) this.visit.interrupt?.fire(source.reason);
+    this.visit.interrupt?.throwIfFired();
+  }
+
+  private release(): Promise<void> {
+    return (this.released ??= (async () => {
+      await this.fetching?.catch(() => {});
+      await this.closeCursor();
+      this.visit.leave();
+    })());
+  }
+
+  private async closeCursor(): Promise<void> {
+    const { lease } = this.visit;
+    const cursor = this.open?.cursor;
+    this.open = undefined;
+    if (!cursor || lease?.status === 'broken') return void cursor?.close().catch(() => {});
+    if (!(await succeedsWithin(CLOSE_SECONDS, cursor.close()))) void lease?.close(true);
+  }
+
+  private startTrace(): void {
+    const { database, method } = this.plan;
+    const lasting = (trace?: Trace): Promise<void> =>
+      new Promise((resolve, reject) => {
+        this.trace = trace;
+        this.endTrace = (failure) => (failure ? reject(failure.error) : resolve());
+      });
+    // The loop gets the error itself.
+    traced(database, method.label, method.command, lasting).catch(() => {});
+  }
+}

@@ -1,0 +1,77 @@
+import type { Target } from '../binding/binding.js';
+import { routineTarget } from '../binding/routine-target.js';
+import { textTarget } from '../binding/text-target.js';
+import type { Database } from '../connection/database.js';
+import { invalidOption } from '../connection/settings.js';
+import type { Catalog, QualifiedName, Table } from '../driver/catalog.js';
+import { BindingError } from '../errors.js';
+import { parseText } from '../sql/parse-text.js';
+import { parseName } from '../sql/qualified-name.js';
+import { fold } from '../support/names.js';
+import { findRoutines, findTableType } from './lookup.js';
+import type { Method } from './method.js';
+
+/** Finds what a method runs. Plain SQL text needs no catalog, and so no waiting. */
+export function loadTarget(method: Method, database: Database, catalog: Catalog): Target | Promise<Target> {
+  const name = routineName(method);
+  if (name) return loadRoutine(name, method, database, catalog);
+  const { dialect } = database;
+  const text = parseText(method.command, dialect.syntax);
+  const declared = [
+    ...method.arguments.flatMap(({ name, tableType }) => (tableType ? [[name, tableType] as const] : [])),
+    ...Object.entries(method.tableTypes ?? {}),
+  ];
+  // Elsewhere a list needs no type, so one interface can serve several databases.
+  if (declared.length === 0 || !catalog.findTableTypes) return textTarget(text, dialect, new Map());
+  return loadTableTypes(declared, catalog).then((types) => textTarget(text, dialect, types));
+}
+
+/** Makes the next `loadTarget` ask the catalog again. */
+export function forgetRoutine(method: Method, database: Database): void {
+  database.routines.delete(JSON.stringify(routineName(method)));
+}
+
+function routineName({ command, commandType, implied, schema }: Method): QualifiedName | undefined {
+  if (typeof command !== 'string') throw invalidOption('command', 'SQL text or the name of a routine');
+  if (commandType === 'text') return undefined;
+  if (commandType !== undefined && commandType !== 'procedure')
+    throw invalidOption('commandType', '"text" or "procedure"');
+  const name = parseName(command) ?? (commandType || implied ? { name: command.trim() } : undefined);
+  if (!name || name.schema || name.database || !schema) return name;
+  const prefix = parseName(schema);
+  return { database: prefix?.schema, schema: prefix?.name ?? schema, name: name.name };
+}
+
+async function loadRoutine(
+  name: QualifiedName,
+  method: Method,
+  database: Database,
+  catalog: Catalog,
+): Promise<Target> {
+  const { dialect, routines } = database;
+  const hint = method.implied
+    ? 'Give the method its SQL, or the name of a routine, with an @sql tag.'
+    : 'If it is SQL and not a name, end it with a semicolon, or set commandType to "text".';
+  if (!dialect.hasRoutines) {
+    const fix = method.implied ? 'Give the method its SQL with an @sql tag.' : hint;
+    throw new BindingError(
+      'NO_ROUTINES',
+      `${dialect.name} has no stored routines, so "${name.name}" cannot be called. ${fix}`,
+    );
+  }
+  const key = JSON.stringify(name);
+  return routineTarget(
+    routines.get(key) ?? routines.set(key, await findRoutines(catalog, name, hint)),
+    dialect,
+  );
+}
+
+async function loadTableTypes(
+  declared: readonly (readonly [string, string])[],
+  catalog: Catalog,
+): Promise<Map<string, Table>> {
+  const types = new Map<string, Table>();
+  for (const [name, type] of declared)
+    types.set(fold(name.replace(/^@/, '')), await findTableType(catalog, type));
+  return types;
+}

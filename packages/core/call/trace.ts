@@ -1,0 +1,75 @@
+import { tracingChannel } from 'node:diagnostics_channel';
+import type { CallEvent } from '../api/options.js';
+import type { Database } from '../connection/database.js';
+import type { Values } from '../driver/session.js';
+import { messageOf } from '../errors.js';
+
+/** Its context is the call's CallEvent. */
+const channel = tracingChannel<unknown, CallEvent>('sqlface:call');
+
+export function isObserved(database: Database): boolean {
+  return database.settings.onCall !== undefined || channel.hasSubscribers;
+}
+
+/** Reports one call to `onCall` and to the tracing channel. It exists only while someone listens. */
+export class Trace {
+  readonly event: CallEvent;
+
+  constructor(
+    private readonly database: Database,
+    method: string,
+    sql: string,
+  ) {
+    this.event = { method, sql, durationMs: 0, rows: 0 };
+  }
+
+  noteValues(names: readonly string[], values: Values): void {
+    if (!this.database.settings.traceParameters) return;
+    const entries = names.map((name, at) => [name || `$${at + 1}`, values[at]] as const);
+    this.event.parameters = Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+  }
+
+  async run<R>(work: () => Promise<R>): Promise<R> {
+    const { event } = this;
+    const started = performance.now();
+    let result: R | undefined;
+    // The result stays out of the channel, which would publish it.
+    const timed = async (): Promise<void> => {
+      try {
+        result = await work();
+      } catch (error) {
+        event.error = error;
+        throw error;
+      } finally {
+        event.durationMs = performance.now() - started;
+        this.report();
+      }
+    };
+    await (channel.hasSubscribers ? channel.tracePromise(timed, event) : timed());
+    return result as R;
+  }
+
+  /** A faulty listener must not turn a command that ran into a failure. */
+  private report(): void {
+    const warn = (error: unknown): void =>
+      process.emitWarning(`onCall threw: ${messageOf(error)}`, 'SqlfaceWarning');
+    try {
+      const returned: unknown = this.database.settings.onCall?.(this.event);
+      if (returned instanceof Promise) returned.catch(warn);
+    } catch (error) {
+      warn(error);
+    }
+  }
+}
+
+/** Runs `work` with a trace if anyone listens. */
+export function traced<R>(
+  database: Database,
+  method: string,
+  sql: string,
+  work: (trace?: Trace) => Promise<R>,
+): Promise<R> {
+  if (!isObserved(database)) return work();
+  const trace = new Trace(database, method, sql);
+  return trace.run(() => work(trace));
+}

@@ -1,0 +1,106 @@
+import type { TransactionOptions } from '../api/options.js';
+import { messageOf, TransactionError } from '../errors.js';
+import { succeedsWithin } from './interrupt.js';
+import type { Lease } from './lease.js';
+import type { Visit } from './visit.js';
+
+const ROLLBACK_SECONDS = 30;
+
+let savepointCount = 0;
+
+/** A transaction, or a savepoint where the session is already in one. */
+export class UnitOfWork {
+  private constructor(
+    private readonly lease: Lease,
+    readonly savepoint: string | undefined,
+  ) {}
+
+  static async begin(visit: Visit, options: TransactionOptions = {}): Promise<UnitOfWork> {
+    const lease = visit.lease as Lease;
+    const savepoint =
+      lease.status === 'idle' ? undefined : `sqlface_${(savepointCount = (savepointCount % 1e9) + 1)}`;
+    await visit.guard(savepoint ? visit.session.savepoint(savepoint) : visit.session.begin(options));
+    lease.lastError = undefined;
+    return new UnitOfWork(lease, savepoint);
+  }
+
+  /** Whatever it throws, nothing of the unit is left open. */
+  async commit(visit: Visit): Promise<void> {
+    const { lease, savepoint } = this;
+    try {
+      checkCanGoOn(lease, 'Nothing was committed by this call.');
+      if (savepoint) await visit.guard(visit.session.releaseSavepoint(savepoint));
+      else await this.commitOnServer(visit);
+    } catch (error) {
+      await this.rollback();
+      throw error;
+    }
+  }
+
+  /** It never rejects: a session that cannot roll back is closed, and then the server does it. */
+  async rollback(): Promise<void> {
+    const { lease, savepoint } = this;
+    if (lease.status === 'idle' || lease.status === 'broken') return;
+    const { session } = lease;
+    const undone = savepoint ? session.rollbackToSavepoint(savepoint) : session.rollback();
+    let refused = false;
+    const noteRefusal = (error: unknown): never => {
+      refused = true;
+      throw error;
+    };
+    if (await succeedsWithin(ROLLBACK_SECONDS, undone.catch(noteRefusal))) lease.lastError = undefined;
+    // A doomed transaction refuses to go back to a savepoint, and cannot commit either.
+    else if (!(savepoint && refused && lease.status !== 'transaction')) void lease.close(true);
+  }
+
+  private async commitOnServer(visit: Visit): Promise<void> {
+    const { session } = visit;
+    try {
+      await visit.guard(session.commit());
+    } catch (error) {
+      const isLost =
+        this.lease.status === 'broken' || visit.scope.database.dialect.classify(error).kind === 'connection';
+      if (!isLost && !visit.interrupt?.fired) throw error;
+      throw new TransactionError(
+        'COMMIT_OUTCOME_UNKNOWN',
+        `COMMIT was sent and no answer came, so whether the transaction committed is unknown. Check before you repeat it. (${messageOf(error)})`,
+        { cause: error },
+      );
+    }
+  }
+}
+
+/** Throws unless the session is in a transaction that can still commit. */
+export function checkCanGoOn(lease: Lease, consequence: string): void {
+  const { status, lastError } = lease;
+  if (status === 'transaction') return;
+  const options = { cause: lastError };
+  const after = lastError === undefined ? '' : ` The failure was: ${messageOf(lastError)}`;
+  if (status === 'idle' && lastError === undefined) {
+    throw new TransactionError(
+      'TRANSACTION_ENDED',
+      `An earlier command ended the transaction, by COMMIT, ROLLBACK or a statement that commits by itself. ${consequence}`,
+    );
+  }
+  const what = {
+    idle: 'The server has rolled the transaction back.',
+    broken: 'The connection was lost, so the transaction is rolled back.',
+    failed:
+      'A command failed, so the transaction can only be rolled back. To go on after a failure, nest that command in transaction().',
+  }[status];
+  throw new TransactionError('TRANSACTION_ROLLED_BACK', `${what} ${consequence}${after}`, options);
+}
+
+/** Runs `work` all or nothing on a session that the caller already has. */
+export async function atomically<R>(visit: Visit, work: () => Promise<R>): Promise<R> {
+  const unit = await UnitOfWork.begin(visit);
+  let result: R;
+  try {
+    result = await work();
+  } catch (error) {
+    await unit.rollback();
+    throw error;
+  }
+  await unit.commit(visit);
+  return result;
+}

@@ -1,0 +1,62 @@
+import type { Args } from '../binding/sources.js';
+import { call } from '../call/call.js';
+import { stream } from '../call/stream.js';
+import { blame } from '../connection/blame.js';
+import type { Scope } from '../connection/scope.js';
+import type { Turns } from '../connection/wait-queue.js';
+import { TransactionError } from '../errors.js';
+import { type MethodPlan, type Overload, overloadFor } from './blueprint.js';
+
+export type Implementation = (...args: unknown[]) => unknown;
+
+/** What a repository's calls run on. */
+export interface Attachment {
+  readonly scope: Scope;
+  /** The queue that keeps its calls in order. A parallel repository has none. */
+  readonly order: Turns | undefined;
+  /** For `getConnection()`. */
+  readonly connection: () => unknown;
+  /** Methods that are ours and never routines, such as `commit`. */
+  readonly extras: Readonly<Record<string | symbol, Implementation>> | undefined;
+}
+
+/** The scope behind each Transaction that users hold. */
+export const transactionScopes = new WeakMap<object, Scope>();
+
+/** The function for one method of one repository. It needs no `this`. */
+export function implement(overloads: readonly Overload[], { scope, order }: Attachment): Implementation {
+  const only = overloads.length === 1 ? overloads[0] : undefined;
+  let onlyPlan: MethodPlan | undefined;
+  return (...given) => {
+    const overload = only ?? overloadFor(overloads, given.length);
+    try {
+      const plan = only ? (onlyPlan ??= only.planOn(scope.database)) : overload.planOn(scope.database);
+      const { rest, optionsOf } = plan.method;
+      const args: Args =
+        rest < 0 ? given : [...Array.from({ length: rest }, (_, at) => given[at]), given.slice(rest)];
+      const options = optionsOf?.(args);
+      const target = options?.transaction ? scopeOfTransaction(options.transaction, scope) : scope;
+      return (overload.data.stream ? stream : call)(target, order, plan, args, options);
+    } catch (error) {
+      return failure(blame(error, overload.label), overload.data.stream);
+    }
+  };
+}
+
+/** An error from a call always rejects, and is never thrown. */
+export function failure(error: unknown, isStream = false): Promise<never> | AsyncIterable<never> {
+  return isStream
+    ? { [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(error) }) }
+    : Promise.reject(error);
+}
+
+function scopeOfTransaction(transaction: unknown, { database }: Scope): Scope {
+  const scope = transactionScopes.get(transaction as object);
+  if (scope?.database === database) return scope;
+  throw new TransactionError(
+    'FOREIGN_TRANSACTION',
+    scope
+      ? 'The "transaction" argument belongs to another connection. Make the repository from that one.'
+      : 'The "transaction" argument must come from transaction() or beginTransaction(). For a driver\'s own, use wrap().',
+  );
+}
