@@ -24,6 +24,7 @@ export interface Capture {
 
 /** What every host does to a file, whether it edits the tree or the text. */
 export interface FilePlan {
+  readonly file: TS.SourceFile;
   readonly captures: readonly Capture[];
   readonly calls: readonly { readonly call: OurCall; readonly capture: Capture }[];
   readonly report: Report;
@@ -64,7 +65,7 @@ export class Engine {
       if (!captures.has(key)) captures.set(key, { name: `__sqlface${captures.size + 1}`, json, ...located });
       return { call, capture: captures.get(key)! };
     });
-    return { captures: [...captures.values()], calls, report };
+    return { file, captures: [...captures.values()], calls, report };
   }
 
   contractFor({ node, typeArguments }: OurCall, report: Report): Contract | undefined {

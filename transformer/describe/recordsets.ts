@@ -39,7 +39,7 @@ export function describeRecordsets(
     .sort((a, b) => a.index - b.index)
     .flatMap((set, position) =>
       attempt(set.tag, table, (): RecordsetData => {
-        const { index, types, mode, options } = set;
+        const { index, types, mode } = set;
         if (resolved[position - 1]?.index === index) throw new TagError(`Recordset ${index} has two tags.`);
         checkGraph(types, mode === 'together', shapes);
         if (mode !== 'child') {

@@ -104,7 +104,12 @@ function isPackageSeenFrom({ specifier, symbol }: Module, site: ImportSite): boo
   return resolve(specifier, site) === symbol.valueDeclaration.fileName;
 }
 
-function relativeSpecifier(from: string, folder: string, to: TS.SourceFile, extensions: Extensions): string {
+export function relativeSpecifier(
+  from: string,
+  folder: string,
+  to: TS.SourceFile,
+  extensions: Extensions,
+): string {
   const path = posix.join(folder, posix.relative(posix.dirname(`/${from}`), `/${to.fileName}`));
   const written =
     extensions === 'source' && !to.isDeclarationFile

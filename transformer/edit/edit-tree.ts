@@ -1,80 +1,49 @@
 import { type TS, ts } from '../compiler.js';
-import { type Capture, Engine, type FilePlan } from '../engine.js';
-import { type Extensions, specifiersOf } from './class-import.js';
+import type { Capture, FilePlan } from '../engine.js';
 import type { ClassPath } from './class-path.js';
 import type { OurCall } from './find-calls.js';
 
-/** The transformer of every host that emits with TypeScript. `planned` hears what each file gave. */
-export function createTransformer(
-  getProgram: () => TS.Program,
-  planned: (plan: FilePlan, file: TS.SourceFile) => void,
-  extensions?: Extensions,
-): TS.TransformerFactory<TS.SourceFile> {
-  return (context) => (file) => {
-    // Another transformer may have run first, and the checker knows only the parsed tree.
-    const parsed = ts.getOriginalNode(file, ts.isSourceFile);
-    const commonJs = emitsCommonJs(parsed, context.getCompilerOptions());
-    const plan = Engine.of(getProgram()).plan(
-      parsed,
-      extensions ?? (commonJs ? 'none' : usualExtensions(parsed)),
-    );
-    planned(plan, parsed);
-    return plan.calls.length ? new TreeEditor(plan, context, commonJs).edit(file) : file;
-  };
-}
-
-function emitsCommonJs(file: TS.SourceFile, { module = ts.ModuleKind.ESNext }: TS.CompilerOptions): boolean {
-  const followsNode = module >= ts.ModuleKind.Node16 && module <= ts.ModuleKind.NodeNext;
-  if (followsNode) return file.impliedNodeFormat !== ts.ModuleKind.ESNext;
-  return module === ts.ModuleKind.CommonJS && !file.fileName.endsWith('.mts');
-}
-
-/** Node needs an extension, so it is left out only where the file's own imports leave it out. */
-function usualExtensions(file: TS.SourceFile): Extensions {
-  const values = specifiersOf(file).filter(
-    ({ text, parent }) =>
-      text.startsWith('.') && ts.isImportDeclaration(parent) && !parent.importClause?.isTypeOnly,
-  );
-  return values.length && values.every(({ text }) => !/\.([cm]?[jt]sx?|json)$/.test(text))
-    ? 'none'
-    : 'output';
-}
-
-function isPreamble(node: TS.Statement): boolean {
+/** Whether added imports go after the statement. */
+export function isPreamble(node: TS.Statement): boolean {
   return (
     ts.isImportDeclaration(node) || (ts.isExpressionStatement(node) && ts.isStringLiteral(node.expression))
   );
 }
 
-class TreeEditor {
+function placeOf(node: TS.Node): string {
+  return `${node.pos}:${node.end}`;
+}
+
+/** Goes by position, because the plan may come from another parse of the same text. */
+export class TreeEditor {
   private readonly factory: TS.NodeFactory;
   private readonly imports = new Map<string, string>();
 
   constructor(
     private readonly plan: FilePlan,
     private readonly context: TS.TransformationContext,
+    private readonly parsed: TS.SourceFile,
     private readonly commonJs: boolean,
   ) {
     this.factory = context.factory;
   }
 
   edit(file: TS.SourceFile): TS.SourceFile {
-    const calls = new Map(this.plan.calls.map((site) => [site.call.node as TS.Node, site]));
-    const holders = new Set<TS.Node>();
-    for (const call of calls.keys()) ts.findAncestor(call, (node) => !holders.add(node));
+    const calls = new Map(this.plan.calls.map((site) => [placeOf(site.call.node), site]));
+    const holders = new Set<string>();
+    for (const { call } of this.plan.calls) ts.findAncestor(call.node, (node) => !holders.add(placeOf(node)));
     const visit = (node: TS.Node): TS.Node => {
-      const parsed = ts.getParseTreeNode(node);
-      if (parsed === node && !holders.has(node)) return node;
+      const original = ts.getOriginalNode(node);
+      const place = placeOf(original);
+      if (original === node && node.pos >= 0 && !holders.has(place)) return node;
       const visited = ts.visitEachChild(node, visit, this.context);
-      const site = parsed && calls.get(parsed);
+      const site = calls.get(place);
       if (site && ts.isCallExpression(visited)) return this.withData(visited, site.call, site.capture);
-      const hoisted = this.plan.captures.filter((capture) => capture.scope === parsed);
-      return hoisted.length
-        ? this.withStatements(
-            visited,
-            hoisted.map((capture) => this.builder(capture)),
-          )
-        : visited;
+      if (!('statements' in visited)) return visited;
+      const hoisted = this.plan.captures
+        .filter(({ scope }) => placeOf(scope) === place && !scope.parent === ts.isSourceFile(visited))
+        .map((capture) => this.builder(capture));
+      return hoisted.length ? this.withStatements(visited, hoisted) : visited;
     };
     return this.withImports(visit(file) as TS.SourceFile);
   }
@@ -167,13 +136,21 @@ class TreeEditor {
 
   private reference(path: ClassPath): TS.Expression {
     const f = this.factory;
-    // The original lets the compiler rewrite the name where the module or namespace exports it.
-    const start =
-      'name' in path ? ts.setOriginalNode(f.createIdentifier(path.name.text), path.name) : this.module(path);
+    const start = 'name' in path ? this.localName(path.name) : this.module(path);
     return path.path.reduce<TS.Expression>(
       (owner, step) => f.createElementAccessExpression(owner, f.createStringLiteral(step)),
       start,
     );
+  }
+
+  /** With its original, the compiler rewrites the name where a module or namespace exports it. */
+  private localName({ text, pos, end }: TS.Identifier): TS.Expression {
+    const find = (node: TS.Node): TS.Node | undefined => {
+      if (node.pos > pos || node.end < end) return undefined;
+      return ts.isIdentifier(node) ? node : ts.forEachChild(node, find);
+    };
+    const isHere = this.parsed.text.slice(pos, end).endsWith(text);
+    return ts.setOriginalNode(this.factory.createIdentifier(text), isHere ? find(this.parsed) : undefined);
   }
 
   private module({ specifier, path }: ClassPath & { specifier: string }): TS.Expression {

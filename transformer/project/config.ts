@@ -34,14 +34,14 @@ const NO_INPUTS = [18002, 18003];
 const UNKNOWN_OPTION = [5023, 5025, 6046];
 
 /** `path` is a tsconfig or its folder. */
-export function readConfig(path: string, overrides?: TS.CompilerOptions): Config {
+export function readConfig(path: string): Config {
   const file = compilerPath(ts.sys.directoryExists(path) ? join(path, 'tsconfig.json') : path);
   const errors: TS.Diagnostic[] = [];
   const host = {
     ...ts.sys,
     onUnRecoverableConfigFileDiagnostic: (error: TS.Diagnostic) => errors.push(error),
   };
-  const parsed = ts.getParsedCommandLineOfConfigFile(file, overrides, host);
+  const parsed = ts.getParsedCommandLineOfConfigFile(file, undefined, host);
   if (parsed) errors.push(...ts.getConfigFileParsingDiagnostics(parsed));
   const fatal = errors.filter(({ code }) => !NO_INPUTS.includes(code) && !UNKNOWN_OPTION.includes(code));
   if (!parsed || fatal.length) throw new BuildError(fatal);
@@ -50,19 +50,31 @@ export function readConfig(path: string, overrides?: TS.CompilerOptions): Config
   return { path: file, parsed, files: [file, ...extended] };
 }
 
-/** The project, then those that it refers to, at any depth. */
-export function withReferences(root: Config): Config[] {
-  const configs = [root];
-  for (const config of configs) {
-    for (const reference of config.parsed.projectReferences ?? []) {
-      const path = compilerPath(ts.resolveProjectReferencePath(reference));
-      if (!configs.some((known) => known.path === path)) configs.push(readConfig(path));
-    }
-  }
-  return configs;
+/** The project and those that it refers to, at any depth, each after all that it needs. */
+export function inBuildOrder(root: Config, seen = new Set([root.path])): Config[] {
+  const needed = (root.parsed.projectReferences ?? []).flatMap((reference) => {
+    const path = compilerPath(ts.resolveProjectReferencePath(reference));
+    return seen.has(path) ? [] : inBuildOrder(readConfig(path), seen.add(path));
+  });
+  return [...needed, root];
 }
 
 export function defaultConfig(): Config {
-  const options = { strict: true, types: ['*'], jsx: ts.JsxEmit.ReactJSX };
+  const options = { strict: true, jsx: ts.JsxEmit.ReactJSX };
   return { parsed: { options, fileNames: [], errors: [] }, files: [] };
+}
+
+/** Stands in for a tsconfig that takes every source file under `folder`. */
+export function folderConfig(folder: string): Config {
+  const listing = ts.parseJsonConfigFileContent({}, ts.sys, compilerPath(folder));
+  return { parsed: { ...listing, options: defaultConfig().parsed.options }, files: [] };
+}
+
+/** The files that the config takes now, which may be more than when it was read. */
+export function listedFiles({ path }: Config): readonly string[] {
+  try {
+    return (path ? readConfig(path) : folderConfig(process.cwd())).parsed.fileNames;
+  } catch {
+    return [];
+  }
 }

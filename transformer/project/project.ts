@@ -2,15 +2,14 @@ import { dirname } from 'node:path';
 import { type TS, ts } from '../compiler.js';
 import { BuildError } from '../diagnostics.js';
 import type { Extensions } from '../edit/class-import.js';
-import { createTransformer } from '../edit/edit-tree.js';
+import { createTransformer } from '../edit/transformer.js';
+import { Engine } from '../engine.js';
 import type { Config } from './config.js';
 import { SourceHost } from './source-host.js';
 
 export interface Emitted {
   readonly code: string;
   readonly map: string;
-  /** The files that its contracts came from. */
-  readonly read: readonly string[];
 }
 
 /** What a host that takes one file at a time has no use for. */
@@ -31,7 +30,13 @@ export class Project {
     readonly config: Config,
     overrides: TS.CompilerOptions,
   ) {
-    this.options = { ...config.parsed.options, ...overrides, sourceMap: true, inlineSources: true };
+    this.options = {
+      types: ['*'],
+      ...config.parsed.options,
+      ...overrides,
+      sourceMap: true,
+      inlineSources: true,
+    };
     for (const name of UNUSED_OPTIONS) delete this.options[name];
     // These keep the compiler from checking a whole file, or refusing its name, before it emits.
     Object.assign(this.options, {
@@ -58,35 +63,43 @@ export class Project {
       for (const root of [...added, path]) this.roots.add(root);
       this.current = undefined;
     }
-    const folder = dirname(this.config.path ?? path);
-    const program = (this.current ??= ts.createProgram(
-      [...this.roots],
-      this.options,
-      this.sources.compilerHost(folder),
-    ));
+    const program = this.program(dirname(path));
     const file = program.getSourceFile(path);
     if (!file) throw new Error(`sqlface cannot read ${path}.`);
     return { program, file };
   }
 
+  openAll(): TS.Program {
+    for (const root of this.config.parsed.fileNames) this.roots.add(root);
+    this.current = undefined;
+    return this.program(process.cwd());
+  }
+
+  private program(fallbackFolder: string): TS.Program {
+    const folder = this.config.path ? dirname(this.config.path) : fallbackFolder;
+    return (this.current ??= ts.createProgram(
+      [...this.roots],
+      this.options,
+      this.sources.compilerHost(folder),
+    ));
+  }
+
   /** Throws for a syntax error or one of our diagnostics, but not for an ordinary type error. */
-  emit(path: string, extensions: Extensions): Emitted {
+  emit(path: string, extensions: Extensions, onRead: (files: ReadonlySet<string>) => void): Emitted {
     const { program, file } = this.open(path);
     const diagnostics: TS.Diagnostic[] = [...program.getSyntacticDiagnostics(file)];
     if (diagnostics.length) throw new BuildError(diagnostics);
-    const emitted = { code: '', map: '', read: [] as string[] };
+    const emitted = { code: '', map: '' };
     const write = (name: string, text: string): void => {
       if (name.endsWith('.map')) emitted.map = text;
       else emitted.code = text.replace(/\/\/# sourceMappingURL=\S*\s*$/, '');
     };
-    const transformer = createTransformer(
-      () => program,
-      ({ report }) => {
-        diagnostics.push(...report.diagnostics);
-        emitted.read.push(...report.files);
-      },
-      extensions,
-    );
+    const transformer = createTransformer(() => {
+      const plan = Engine.of(program).plan(file, extensions);
+      diagnostics.push(...plan.report.diagnostics);
+      onRead(plan.report.files);
+      return plan;
+    });
     program.emit(file, write, undefined, false, { before: [transformer] });
     if (diagnostics.length) throw new BuildError(diagnostics);
     return emitted;

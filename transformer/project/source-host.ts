@@ -23,9 +23,8 @@ export class SourceHost {
 
   /** Uses `text` in place of what is on disk. Returns whether that is news. */
   overlay(path: string, text: string): boolean {
-    const withoutMark = (source: string | undefined): string | undefined => source?.replace(/^\uFEFF/, '');
     const known = this.parsed.get(path)?.text ?? this.overlays.get(path) ?? ts.sys.readFile(path);
-    if (withoutMark(known) === withoutMark(text)) return false;
+    if (known === text) return false;
     this.overlays.set(path, text);
     this.parsed.delete(path);
     return true;

@@ -1,9 +1,20 @@
-import { type TS, useOwnCompiler } from '../compiler.js';
-import { compilerPath, type Config, defaultConfig, nearest, readConfig, withReferences } from './config.js';
+import { type TS, ts, useOwnCompiler } from '../compiler.js';
+import type { Extensions } from '../edit/class-import.js';
+import { Engine, type FilePlan } from '../engine.js';
+import { compilerPath, type Config, defaultConfig, nearest, readConfig, inBuildOrder } from './config.js';
 import { Project } from './project.js';
 import { stampOf } from './stamp.js';
 
 export const SOURCE_FILE = /(?<!\.d)\.(?:[cm]?ts|tsx)$/;
+
+/** Reads imports as a bundler does, and leaves them in the output. */
+export function optionsForBundlers(own: TS.CompilerOptions): TS.CompilerOptions {
+  return {
+    module: ts.ModuleKind.Preserve,
+    moduleResolution: ts.ModuleResolutionKind.Bundler,
+    lib: own.lib ?? ['lib.esnext.d.ts'],
+  };
+}
 
 interface Family {
   readonly configs: readonly Config[];
@@ -16,7 +27,7 @@ export class Workspace {
   private readonly projects = new Map<string | undefined, Project>();
 
   constructor(
-    private readonly overrides: (own: TS.CompilerOptions) => TS.CompilerOptions,
+    private readonly overrides = optionsForBundlers,
     private readonly tsconfig?: string,
   ) {}
 
@@ -31,6 +42,13 @@ export class Workspace {
     return this.projects.get(config.path)!;
   }
 
+  /** For hosts that edit a file which they have read themselves. */
+  plan(file: string, text: string, extensions: Extensions): { plan: FilePlan; project: Project } {
+    const project = this.projectFor(file);
+    const opened = project.open(compilerPath(file), text);
+    return { plan: Engine.of(opened.program).plan(opened.file, extensions), project };
+  }
+
   /** Call when files may have changed. */
   refresh(): void {
     const stamps = [...this.families.values()].flatMap((family) => [...family.stamps]);
@@ -43,7 +61,7 @@ export class Workspace {
 
   private family(tsconfig: string | undefined): Family {
     if (!this.families.has(tsconfig)) {
-      const configs = tsconfig ? withReferences(readConfig(tsconfig)) : [defaultConfig()];
+      const configs = tsconfig ? inBuildOrder(readConfig(tsconfig)).reverse() : [defaultConfig()];
       const files = configs.flatMap((config) => config.files);
       this.families.set(tsconfig, { configs, stamps: new Map(files.map((path) => [path, stampOf(path)])) });
     }

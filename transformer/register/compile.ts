@@ -4,9 +4,10 @@ import { type TS, ts, useOwnCompiler } from '../compiler.js';
 import { compilerPath, searchUp } from '../project/config.js';
 import { declaredFormat, type ModuleFormat, needsModule } from '../project/module-format.js';
 import type { Project } from '../project/project.js';
+import { resolveSource } from '../project/resolve-source.js';
 import { stampOf } from '../project/stamp.js';
 import { SOURCE_FILE, Workspace } from '../project/workspace.js';
-import { DiskCache } from './disk-cache.js';
+import { DiskCache } from '../project/disk-cache.js';
 
 export interface Compiled {
   readonly code: string;
@@ -54,16 +55,18 @@ export function compile(file: string): Compiled {
   return compiled;
 }
 
-export function aliasTarget(specifier: string, parent: string): string | undefined {
+/** The source file that a path alias or a relative import stands for. */
+export function sourceFor(specifier: string, parent: string): string | undefined {
   const aliases = aliasesByFile.get(parent);
-  return aliases && Object.hasOwn(aliases, specifier) ? aliases[specifier] : undefined;
+  return aliases && Object.hasOwn(aliases, specifier) ? aliases[specifier] : resolveSource(specifier, parent);
 }
 
 function compileAfresh(file: string): Compiled {
   const path = compilerPath(file);
   workspace.refresh();
   const project = workspace.projectFor(path);
-  const { code, map, read } = project.emit(path, 'source');
+  const read: string[] = [];
+  const { code, map } = project.emit(path, 'source', (files) => read.push(...files));
   const sourceMap = { ...(JSON.parse(map) as object), sources: [pathToFileURL(file).href] };
   const encoded = Buffer.from(JSON.stringify(sourceMap)).toString('base64');
   const compiled = {

@@ -1,8 +1,7 @@
 import type { LoadFnOutput, LoadHookContext, ResolveHookContext } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { SOURCE_FILE } from '../project/workspace.js';
-import { compile, formatOf } from './compile.js';
-import { resolveSource } from './resolve-source.js';
+import { compile, formatOf, sourceFor } from './compile.js';
 
 // These serve `import`, both in this thread and in Node 20's hooks thread, where `next` gives a promise.
 
@@ -16,7 +15,7 @@ export function resolve<Result>(
   if (!context.parentURL?.startsWith('file:') || isRequire(context)) return next(specifier, context);
   const [, name, suffix] = /^(#?[^?#]*)(.*)$/s.exec(specifier)!;
   const parent = fileURLToPath(context.parentURL);
-  const source = resolveSource(name.startsWith('file:') ? fileURLToPath(name) : name, parent);
+  const source = sourceFor(name.startsWith('file:') ? fileURLToPath(name) : name, parent);
   imported.add(parent);
   return next(source ? pathToFileURL(source).href + suffix : specifier, context);
 }

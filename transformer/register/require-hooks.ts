@@ -1,7 +1,6 @@
 import Module from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { compile, formatOf } from './compile.js';
-import { resolveSource } from './resolve-source.js';
+import { compile, formatOf, sourceFor } from './compile.js';
 
 interface CommonJsModule {
   readonly filename?: string | null;
@@ -21,7 +20,7 @@ export function hookRequire(canRequireModules: boolean): void {
   const loader = Module as unknown as CommonJsLoader;
   const resolveFilename = loader._resolveFilename;
   loader._resolveFilename = function (request, parent, ...rest) {
-    const source = parent?.filename ? resolveSource(request, parent.filename) : undefined;
+    const source = parent?.filename ? sourceFor(request, parent.filename) : undefined;
     return resolveFilename.call(this, source ?? request, parent, ...rest);
   };
 

@@ -1,11 +1,10 @@
 import { statSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
-import { SOURCE_FILE } from '../project/workspace.js';
-import { aliasTarget } from './compile.js';
+import { SOURCE_FILE } from './workspace.js';
 
-/** The file that `./x.js`, `./x` or a path alias stands for, where Node alone would not find the right one. */
+/** The file that `./x.js` or `./x` stands for, where Node alone would not find the right one. */
 export function resolveSource(specifier: string, parent: string): string | undefined {
-  if (!/^\.\.?(\/|$)/.test(specifier) && !isAbsolute(specifier)) return aliasTarget(specifier, parent);
+  if (!/^\.\.?(\/|$)/.test(specifier) && !isAbsolute(specifier)) return undefined;
   const path = resolve(dirname(parent), specifier);
   // In JavaScript, a file that exists is the one meant. In TypeScript it may be stale output.
   const fromSource = SOURCE_FILE.test(parent);

@@ -2,8 +2,8 @@ import { createHash, randomUUID } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { nearest } from '../project/config.js';
-import { stampOf } from '../project/stamp.js';
+import { nearest } from './config.js';
+import { stampOf } from './stamp.js';
 
 interface Stored<T> {
   readonly engine: string;
@@ -13,19 +13,21 @@ interface Stored<T> {
 
 const MAX_ENTRIES = 10_000;
 
+/** Nothing where the user has turned the cache off. */
+export function cacheFolder(): string | undefined {
+  const setting = process.env.SQLFACE_CACHE;
+  if (setting) return setting === '0' ? undefined : setting;
+  const modules = nearest(join(process.cwd(), 'package.json'), 'node_modules');
+  return join(modules ?? homedir(), '.cache', 'sqlface');
+}
+
 /** Keeps a value for each file, for as long as the files that it was made from stay as they were. */
 export class DiskCache {
-  private readonly folder?: string;
+  private readonly folder = cacheFolder();
   private readonly engine = engineVersion();
   private stamps = new Map<string, string>();
   private stampedAt = 0;
   private pruned = false;
-
-  constructor(setting = process.env.SQLFACE_CACHE) {
-    if (setting === '0') return;
-    const modules = nearest(join(process.cwd(), 'package.json'), 'node_modules');
-    this.folder = setting || join(modules ?? homedir(), '.cache', 'sqlface');
-  }
 
   get<T>(key: string): T | undefined {
     if (!this.folder) return undefined;
@@ -76,7 +78,7 @@ export class DiskCache {
 }
 
 /** Changes with the transformer's own code, the compiler and Node. */
-function engineVersion(): string {
+export function engineVersion(): string {
   const root = dirname(__dirname);
   const hash = createHash('sha1').update(process.version);
   for (const name of readdirSync(root, { recursive: true, encoding: 'utf8' }).sort()) {

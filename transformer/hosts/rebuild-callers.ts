@@ -1,0 +1,45 @@
+import type { TS } from '../compiler.js';
+import type { FilePlan } from '../engine.js';
+
+interface BuildInfo {
+  fileInfos?: (string | { version: string })[];
+  /** Before TypeScript 5.6. */
+  program?: BuildInfo;
+}
+
+const staleVersions = new WeakMap<TS.Program, Set<string>>();
+
+/**
+ * Has the next watch or incremental build emit the file again. The compiler would do so only when a
+ * direct import's declarations change, and a contract also depends on comments, `.sql` files and
+ * types far away. It has no API for this, so the file's content hash is spoilt where it is kept.
+ */
+export function rebuildNextTime({ file, calls, report }: FilePlan, program: TS.Program): void {
+  const source = file as { version?: string };
+  const builder = program as { getBuildInfo?: (...args: unknown[]) => BuildInfo | undefined };
+  if (!source.version || (!calls.length && !report.diagnostics.length)) return;
+
+  if (!staleVersions.has(program)) {
+    const stale = new Set<string>();
+    staleVersions.set(program, stale);
+    const { getBuildInfo } = builder;
+    if (getBuildInfo) builder.getBuildInfo = (...args) => spoil(getBuildInfo(...args), stale);
+  }
+  staleVersions.get(program)!.add(source.version);
+  source.version = another(source.version);
+}
+
+function spoil(info: BuildInfo | undefined, stale: ReadonlySet<string>): BuildInfo | undefined {
+  const holder = info?.program ?? info;
+  if (!holder?.fileInfos) return info;
+  holder.fileInfos = holder.fileInfos.map((file) => {
+    if (typeof file === 'string') return stale.has(file) ? `stale:${file}` : file;
+    return stale.has(file.version) ? { ...file, version: `stale:${file.version}` } : file;
+  });
+  return info;
+}
+
+function another(version: string): string {
+  const [hash, count = '0'] = version.split('+');
+  return `${hash}+${Number(count) + 1}`;
+}
