@@ -9,10 +9,11 @@ import { Link } from './wire/link.js';
 
 /** `target` is an `mssql://` URL or an ADO.NET connection string. */
 export function createDriver(target: string, _options: ConnectOptions): Driver {
-  const { config } = readTarget(target);
+  const { config, ...defaults } = readTarget(target);
   packages();
   return {
     dialect,
+    defaults,
     async open() {
       const link = new Link(await connect(config));
       return new TsqlSession(link, () => link.destroy());

@@ -79,8 +79,6 @@ export class RoutineCommand implements TsqlCommand {
 
   explain(error: unknown): unknown {
     const { routine } = this;
-    // A refusal of ours rests on the types that the catalog gave, which may have changed since.
-    if (error instanceof BindingError) return mark(error, { kind: 'other', stale: true });
     const [first] = errorsOf(error);
     if (classify(error).kind === 'connection' || !refusedCall(first, routine)) return error;
 

@@ -14,7 +14,7 @@ export interface Config {
 
 export interface Target {
   readonly config: Config;
-  readonly maxPoolSize?: number;
+  readonly poolMax?: number;
   readonly commandTimeout?: number;
 }
 
@@ -58,7 +58,7 @@ export function readTarget(target: string): Target {
       authentication: readSignIn(settings),
       options: Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
     },
-    maxPoolSize: settings.number('Max Pool Size', 1, 32_767),
+    poolMax: settings.number('Max Pool Size', 1, 32_767),
     commandTimeout: settings.number('Command Timeout', 0, LONGEST_WAIT),
   };
 }
