@@ -88,7 +88,8 @@ describeOn(dialects('postgres'), 'functions and procedures', (db) => {
 
   it('passes a list to a variadic parameter', async () => {
     expect(await db.conn.scalar<number>('total', { base: 0, amounts: [1, 2] })).to.equal(3);
-    expect(await routines.total([1, 2])).to.equal(103);
+    expect(await db.conn.scalar<number | null>('total', { base: 5 })).to.equal(null);
+    await rejection(routines.total([1, 2]), BindingError, 'base', 'variadic');
   });
 
   it('gives outputs as outputs and as the row', async () => {

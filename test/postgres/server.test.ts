@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { spawnSync } from 'node:child_process';
-import { chmodSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { chownSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -33,7 +33,6 @@ describeOn(named('postgres'), 'a server of its own', () => {
     rmSync(folder, { recursive: true, force: true });
   });
 
-  /** The server writes the files itself, as it insists on owning the key. */
   async function turnTlsOn() {
     const request =
       'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=localhost';
@@ -41,10 +40,10 @@ describeOn(named('postgres'), 'a server of its own', () => {
       cwd: folder,
     });
     const data = await admin.scalar<string>('SHOW data_directory');
+    const { uid, gid } = statSync(data);
     for (const file of ['server.key', 'server.crt']) {
-      const bytes = readFileSync(join(folder, file));
-      await admin.execute('SELECT lo_export(lo_from_bytea(0, @bytes), @file)', { bytes, file });
-      chmodSync(join(data, file), 0o600);
+      writeFileSync(join(data, file), readFileSync(join(folder, file)), { mode: 0o600 });
+      chownSync(join(data, file), uid, gid);
     }
     await admin.script('ALTER SYSTEM SET ssl = on');
     await server.stop();

@@ -91,8 +91,17 @@ describeOn(dialects('postgres'), 'prepared statements', (db) => {
   });
 });
 
-describeOn(named('postgres', 'postgres-plain'), 'prepare: false', (db) => {
-  it('names no statement, and follows a routine that is replaced inside a transaction', async () => {
+describeOn(named('postgres', 'postgres-plain'), 'pooled connections', (db) => {
+  it('leave no setting or temporary table to the next call', async () => {
+    const conn = await db.connect({ pool: { max: 1 } });
+    for (const sql of [`SET app.who = 'me'`, `SELECT set_config('app.who', 'me', false)`]) {
+      await conn.execute(sql);
+      expect(await conn.scalar<string>(`SELECT current_setting('app.who')`)).to.equal('');
+    }
+    for (let run = 0; run < 2; run++) await conn.execute('CREATE TEMP TABLE passing (n int)');
+  });
+
+  it('name no statement with prepare: false, and follow a routine that is replaced inside a transaction', async () => {
     const conn = await db.connect({ prepare: false });
     await conn.transaction(async (tx) => {
       await tx.script(`CREATE FUNCTION echo(n int) RETURNS int LANGUAGE sql AS 'SELECT n'`);

@@ -91,11 +91,28 @@ export class Negotiation {
         const types = classes.map((own, at) => (own & rung ? naturalType(own, exact) : declared[at]));
         if (tried.has(types.join())) continue;
         tried.add(types.join());
-        const next = await this.attempt(wording, types);
+        const next = await this.retreat(await this.attempt(wording, types), result);
         if (compiles(next)) return this.relaxDates(next);
       }
     }
     return undefined;
+  }
+
+  /** Takes back the declarations that cause new complaints, such as a number's beside a text column. */
+  private async retreat(
+    from: Attempt<Compiled | Error>,
+    original: unknown,
+  ): Promise<Attempt<Compiled | Error>> {
+    let current = from;
+    for (let tries = from.declared.length; tries > 0; tries--) {
+      const { wording, declared, result } = current;
+      const position = positionOf(result);
+      if (!TYPE_TROUBLE.has(sqlState(result)) || !position || position === positionOf(original)) break;
+      const at = nearestPlaceholder(wording, position, (each) => declared[each] !== Oid.Infer);
+      if (at === undefined) break;
+      current = await this.attempt(wording, declared.with(at, Oid.Infer));
+    }
+    return current;
   }
 
   /** A `timestamptz` meets a zoneless column in the session's zone, so a Date is declared only where it must be. */
@@ -158,6 +175,21 @@ export class Negotiation {
     });
     return new Typing(wording, declared, types, classes);
   }
+}
+
+function positionOf(error: unknown): number {
+  return Number((error as { position?: string }).position ?? 0);
+}
+
+function nearestPlaceholder(
+  { sql, placeholders }: Wording,
+  position: number,
+  wanted: (at: number) => boolean,
+): number | undefined {
+  return [...sql.matchAll(/\$(\d+)/g)]
+    .map((match) => ({ at: Number(match[1]) - 1, distance: Math.abs(match.index + 1 - position) }))
+    .filter(({ at }) => at in placeholders && !placeholders[at].type && wanted(at))
+    .sort((a, b) => a.distance - b.distance)[0]?.at;
 }
 
 function compiles(attempt: Attempt<Compiled | Error>): attempt is Attempt {

@@ -8,12 +8,16 @@ export function routineCommand(routine: PgRoutine, supplied: readonly boolean[])
   const inputs = routine.parameters
     .map((parameter, index) => ({ parameter, index, passed: supplied[index] || !parameter.omissible }))
     .filter(({ parameter }) => routine.isProcedure || parameter.direction !== 'out');
-  const lastUnnamed = inputs.findLastIndex(({ parameter, passed }) => passed && !parameter.name);
+  // Named notation does not find a variadic routine once any parameter is left out.
+  const isVariadic = routine.parameters.some((parameter) => parameter.variadic);
+  const lastPositional = inputs.findLastIndex(
+    ({ parameter, passed }) => passed && (isVariadic || !parameter.name),
+  );
 
   const placeholders: Placeholder[] = [];
   const list = inputs.flatMap(({ parameter, index, passed }, position) => {
-    const byPosition = position <= lastUnnamed;
-    if (!passed && byPosition) throw gapError(routine, position, lastUnnamed);
+    const byPosition = position <= lastPositional;
+    if (!passed && byPosition) throw gapError(routine, parameter, position);
     if (!passed) return [];
     const sent = supplied[index] && parameter.direction !== 'out';
     const value = sent ? `$${placeholders.push(placeholderOf(parameter, index))}` : 'NULL';
@@ -38,10 +42,10 @@ function statementFor(routine: PgRoutine, call: string): string {
   return mayBeNull ? `SELECT r.* FROM ${call} r WHERE NOT (r.* IS NULL)` : `SELECT * FROM ${call}`;
 }
 
-function gapError(routine: PgRoutine, position: number, later: number): BindingError {
+function gapError(routine: PgRoutine, { name }: PgParameter, position: number): BindingError {
   return new BindingError(
     'MISSING_ARGUMENT',
-    `Parameter ${position + 1} of "${routine.name}" cannot be left to its default, because parameter ` +
-      `${later + 1} has no name and must be passed by position. Pass both, or name the parameters.`,
+    `Parameter "${name || `$${position + 1}`}" of "${routine.name}" cannot be left to its default, because ` +
+      'PostgreSQL takes unnamed parameters, and those of a variadic routine, only by position. Pass a value for it.',
   );
 }

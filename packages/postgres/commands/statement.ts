@@ -14,6 +14,7 @@ export interface PgCommand extends Command {
   readonly routine?: PgRoutine;
   /** Whether the server can keep all its statements prepared, and say when their columns change. */
   readonly preparable: boolean;
+  readonly leavesState: boolean;
 }
 
 /** A `$n` of a statement. */
@@ -78,6 +79,8 @@ export class PgStatement {
   readonly writes: boolean;
   /** Whether a column declared NOT NULL can come out NULL. */
   readonly addsNulls: boolean;
+  /** Whether it leaves a setting or an object on the session, past its transaction. */
+  readonly leavesState: boolean;
   private typings: Typing[] = [];
 
   constructor(
@@ -91,6 +94,7 @@ export class PgStatement {
     this.verb = words[0] ?? '';
     this.writes = words.some((word) => /^(insert|update|merge)$/.test(word));
     this.addsNulls = words.some((word) => /^(left|right|full|rollup|cube|grouping)$/.test(word));
+    this.leavesState = leavesState(words);
     this.forgetTypings();
   }
 
@@ -121,6 +125,18 @@ export class PgStatement {
   }
 }
 
+function leavesState(words: readonly string[]): boolean {
+  if (words.includes('set_config') && words.includes('false')) return true;
+  if (words[0] === 'set') return !['local', 'transaction', 'constraints'].includes(words[1]);
+  if (words[0] === 'declare') return words.includes('hold');
+  if (words[0] === 'listen' || words[0] === 'prepare') return true;
+  const text = words.join(' ');
+  return (
+    /(?:^create(?: or replace| local| global)?| into) temp(?:orary)? /.test(text) &&
+    !text.includes('on commit drop')
+  );
+}
+
 /** Leaves to the server every type that it can find. */
 export function undeclared({ placeholders }: Wording): number[] {
   return placeholders.map((placeholder) => (placeholder.nullTest ? Oid.Text : Oid.Infer));
@@ -132,5 +148,6 @@ export function commandOf(statements: readonly PgStatement[], routine?: PgRoutin
     statements,
     routine,
     preparable: statements.every((statement) => statement.preparable),
+    leavesState: statements.some((statement) => statement.leavesState),
   };
 }

@@ -43,6 +43,7 @@ export interface SessionOptions {
 }
 
 export class PgSession implements Session<PgCommand> {
+  dirty = false;
   readonly reset?: () => Promise<void>;
   readonly catalog: Catalog = {
     findRoutines: (name) => findRoutines(this.fresh(), name),
@@ -59,6 +60,7 @@ export class PgSession implements Session<PgCommand> {
     this.reset = async () => {
       prepared?.clear();
       for (const sql of resetWith) await this.fresh().command(sql);
+      this.dirty = false;
     };
   }
 
@@ -68,10 +70,12 @@ export class PgSession implements Session<PgCommand> {
   }
 
   run(command: PgCommand, values: Values, sink: ResultSink): Promise<Outcome> {
+    this.dirty ||= command.leavesState;
     return new Call(this.fresh(), command, values, sink).run();
   }
 
   openCursor(command: PgCommand, values: Values, sink: ResultSink): Cursor {
+    this.dirty ||= command.leavesState;
     this.streaming = new Call(this.fresh(), command, values, sink, ROWS_PER_FETCH);
     const pages = this.streaming.pages();
     return {
