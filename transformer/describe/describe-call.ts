@@ -1,7 +1,7 @@
 import { type CallTypesData, FORMAT, type TypeRef } from '../../packages/core/contract/format.js';
 import { type TS, ts } from '../compiler.js';
 import type { OurCall } from '../edit/find-calls.js';
-import { objectFlags, ourKindsOf } from './ancestry.js';
+import { ourKindsOf } from './ancestry.js';
 import { withoutTrailingNever } from './describe-type.js';
 import { namingSymbol } from './identity.js';
 import { isGeneric, isList, plainKindOf, whyUnreadable } from './plain-kind.js';
@@ -31,7 +31,7 @@ export function describeCall(call: OurCall, table: TypeTable): CallTypesData {
 }
 
 function isReadOffValue(type: TS.Type): boolean {
-  return (objectFlags(type) & ts.ObjectFlags.ObjectLiteral) !== 0;
+  return (type.symbol?.flags & ts.SymbolFlags.ObjectLiteral) !== 0;
 }
 
 /** The type of the argument named `parameters`, where it can say more than its value will. */

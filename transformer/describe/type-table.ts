@@ -23,6 +23,7 @@ export interface Entry {
   readonly depth: number;
   /** Why no value of this type can be read from a database. It is still fine in an argument. */
   problem?: string;
+  isOverLimit?: true;
   class?: ClassUse;
   required?: true;
 }
@@ -88,6 +89,8 @@ export class TypeTable {
     for (const step of queue) {
       const entry = this.entries[step.ref];
       if (entry.problem) this.report.error('type', step.site, `${step.subject}: ${entry.problem}`);
+      // Thousands of types can cross a limit together, and one error is enough.
+      if (entry.isOverLimit) return;
       if (entry.required || entry.problem) continue;
       entry.required = true;
       if (entry.class) entry.class.required = true;
@@ -124,6 +127,7 @@ export class TypeTable {
       this.types[entry.ref] = describeType(entry.type, entry, this);
       return;
     }
+    entry.isOverLimit = true;
     const limit =
       entry.ref < MAX_TYPES ? `nests more than ${MAX_DEPTH} deep` : `reaches over ${MAX_TYPES} types`;
     entry.problem = `the type ${limit}, which is the limit. A generic type that grows as it refers to itself never ends; give that member a plain type, or unknown.`;
