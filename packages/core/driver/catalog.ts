@@ -40,6 +40,8 @@ export interface Catalog {
   findRoutines(name: QualifiedName): Promise<Routine[]>;
   /** The users' routines in a schema, or those that an unqualified call can see. */
   listRoutines(schema: string | undefined): Promise<QualifiedName[]>;
+  /** The users' schemas, where one database has several. */
+  listSchemas?(): Promise<string[]>;
   /** Temporary tables too. */
   findTables(name: QualifiedName): Promise<Table[]>;
   /** Present where SQL text can take a table-valued parameter. */
