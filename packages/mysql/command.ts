@@ -24,19 +24,30 @@ export interface Step {
   readonly countsTwice: boolean;
   /** Its one row holds a routine's outputs, and is no recordset. */
   readonly outputs: boolean;
+  readonly leavesState: boolean;
   readonly shapes: Shape[];
 }
 
 export interface MysqlCommand extends Command {
   readonly steps: readonly Step[];
   readonly routine?: MysqlRoutine;
+  /** It changes the connection in a way that would show in later calls. */
+  readonly leavesState?: boolean;
 }
 
 const PREPARED = new Set(['SELECT', 'INSERT', 'REPLACE', 'UPDATE', 'DELETE', 'WITH', 'CALL', '(']);
 
+// A user variable does not count: text can read only those that it sets itself.
+const LEAVES_STATE =
+  /^(USE|LOCK|CREATE (OR REPLACE )?TEMPORARY|SET(?! @[^@]| (STATEMENT|GLOBAL|PERSIST) ))\b/;
+
 export function textCommand({ statements, parameters }: SqlText): MysqlCommand {
   const steps = statements.map((statement) => stepOf(statement, parameters)).filter(({ verb }) => verb);
-  return { sql: steps.map((step) => step.sql).join(';\n'), steps };
+  return {
+    sql: steps.map((step) => step.sql).join(';\n'),
+    steps,
+    leavesState: steps.some((step) => step.leavesState),
+  };
 }
 
 export function stepOf(statement: Statement, parameters: readonly Pick<TextParameter, 'name'>[] = []): Step {
@@ -68,6 +79,7 @@ export function stepOf(statement: Statement, parameters: readonly Pick<TextParam
     prepared: slots.length > 0 || PREPARED.has(verb),
     countsTwice: verb === 'REPLACE' || upsert,
     outputs: false,
+    leavesState: LEAVES_STATE.test(words.slice(0, 4).join(' ')),
     shapes: [],
   };
 }

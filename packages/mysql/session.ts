@@ -34,6 +34,7 @@ export class MysqlSession implements Session<MysqlCommand> {
     findTables: (name) => this.perform(() => findTables(this.channel, name)),
   };
 
+  dirty = false;
   protected running = false;
   protected killer?: Killer;
   protected cursor?: PausingCursor;
@@ -53,6 +54,7 @@ export class MysqlSession implements Session<MysqlCommand> {
   }
 
   run(command: MysqlCommand, values: Values, sink: ResultSink): Promise<Outcome> {
+    if (command.leavesState) this.dirty = true;
     return this.performInUtc(() => runCommand(this.channel, command, values, sink));
   }
 

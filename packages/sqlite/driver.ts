@@ -1,5 +1,6 @@
 import type { ConnectOptions } from '../core/api/options.js';
 import type { Driver } from '../core/driver/driver.js';
+import type { Session } from '../core/driver/session.js';
 import { DatabaseError, SqlfaceError } from '../core/errors.js';
 import { dialect } from './dialect.js';
 import { engineOf, openEngine, type Engine } from './engine.js';
@@ -44,19 +45,19 @@ function openFile(file: string): Engine {
   }
 }
 
-export function borrowDriver(native: object): Driver {
+export function borrowDriver(native: object): Driver & { openNow(): Session } {
   const engine = engineOf(native);
   const statements = new Statements(engine, true);
+  function openNow(): Session {
+    if (!engine.isOpen()) throw new DatabaseError('connection', 'The wrapped SQLite database is closed.');
+    return new SqliteSession(engine, statements, true);
+  }
   return {
     dialect,
     capacity: 1,
     borrowed: true,
-    async open() {
-      if (!engine.isOpen()) throw new DatabaseError('connection', 'The wrapped SQLite database is closed.');
-      return new SqliteSession(engine, statements, true);
-    },
-    async close() {
-      statements.clear();
-    },
+    openNow,
+    open: async () => openNow(),
+    close: async () => statements.clear(),
   };
 }

@@ -31,6 +31,16 @@ describeOn(named('mysql'), 'prepared statements', (db) => {
     expect(await held.scalar<string>('SELECT DATABASE()')).to.equal('information_schema');
   });
 
+  it('leave no setting behind in the pool', async () => {
+    const conn = await db.connect({ pool: { max: 1 } });
+    const read = () => conn.scalar<string>('SELECT concat(DATABASE(), @@time_zone)');
+    const before = await read();
+    for (const sql of ['USE information_schema', `SET @@time_zone = '+09:00'`, `SET time_zone = '+09:00'`]) {
+      await conn.execute(sql);
+      expect(await read()).to.equal(before);
+    }
+  });
+
   it('follow a table whose columns change places and types', async () => {
     await db.run(`CREATE TABLE pair (a int, b text); INSERT INTO pair VALUES (1, '2')`);
     await using held = await db.conn.open();

@@ -1,6 +1,6 @@
 import type { ResultSink, RowSink } from '../../core/driver/session.js';
 import type { Column } from '../../core/driver/values.js';
-import { BindingError } from '../../core/errors.js';
+import { SqlfaceError } from '../../core/errors.js';
 import { defines, readField, type Field } from './fields.js';
 import { Status } from './protocol.js';
 import type { Reader } from './reader.js';
@@ -67,7 +67,7 @@ export class ResultReply implements Reply {
     if (packet.isEof) return receiveEof(packet, wire);
     if (packet.buffer[packet.at] === 0xfb) {
       // LOAD DATA LOCAL: the server names a file of ours, and gets an empty one.
-      this.refusal = new BindingError(
+      this.refusal = new SqlfaceError(
         'UNSUPPORTED',
         'LOAD DATA LOCAL is given no file to read. Use bulkCopy.',
       );

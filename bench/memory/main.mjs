@@ -1,0 +1,63 @@
+// Shows that streams and bulk copy work in flat memory: each runs at a tenth of its size and at the whole,
+// in a process of its own whose heap is limited to 128 MB.
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+
+const DATABASES = {
+  postgres: 'SQLFACE_TEST_POSTGRES_URL',
+  mysql: 'SQLFACE_TEST_MYSQL_URL',
+  mssql: 'SQLFACE_TEST_MSSQL_URL',
+  sqlite: undefined,
+};
+const SIZES = { stream: 5_000_000, bulkCopy: 1_000_000 };
+/** What is live may grow by this much over ten times the rows. One byte kept for each streamed row would pass it. */
+const ALLOWED_GROWTH_MB = 4;
+
+const { values: options, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { scale: { type: 'string', default: '1' } },
+});
+if (positionals.some((name) => !(name in DATABASES)) || !(Number(options.scale) > 0)) {
+  console.error(`Usage: npm run bench:memory -- [${Object.keys(DATABASES).join('|')}]... [--scale FRACTION]`);
+  process.exit(2);
+}
+
+function measure(database, work, rows) {
+  const script = fileURLToPath(new URL('run.ts', import.meta.url));
+  const flags = ['--max-old-space-size=128', '--expose-gc'];
+  const { status, stdout } = spawnSync(
+    process.execPath,
+    [...flags, '--import', 'sqlface/register', script, database, work, String(rows)],
+    { stdio: ['ignore', 'pipe', 'inherit'], encoding: 'utf8' },
+  );
+  if (status !== 0) throw new Error(`${work} of ${rows} rows failed on ${database}.`);
+  return JSON.parse(stdout);
+}
+
+const table = [];
+for (const database of positionals.length ? positionals : Object.keys(DATABASES)) {
+  const variable = DATABASES[database];
+  if (variable && !process.env[variable]) {
+    console.log(`${database}: not run. Set ${variable}.`);
+    continue;
+  }
+  for (const [work, size] of Object.entries(SIZES)) {
+    const rows = Math.round(size * options.scale);
+    const [tenth, whole] = [Math.round(rows / 10), rows].map((count) => measure(database, work, count));
+    const flat = whole.liveMb - tenth.liveMb <= ALLOWED_GROWTH_MB;
+    if (!flat) process.exitCode = 1;
+    table.push({
+      database,
+      work,
+      rows,
+      seconds: whole.seconds,
+      'live MB, tenth': tenth.liveMb,
+      'live MB, whole': whole.liveMb,
+      'peak RSS MB, tenth': tenth.rssMb,
+      'peak RSS MB, whole': whole.rssMb,
+      flat,
+    });
+  }
+}
+console.table(table);
