@@ -2,19 +2,16 @@ import { ConnectionPool } from 'mssql';
 import { randomName, type Scratch, withDatabase } from './engine.js';
 
 const qualified = (column: string) => `QUOTENAME(SCHEMA_NAME(schema_id)) + '.' + QUOTENAME(${column})`;
-const dropObjects = (kind: string, types: string) =>
-  `SELECT 'DROP ${kind} ' + ${qualified('name')} FROM sys.objects WHERE type IN (${types}) AND is_ms_shipped = 0`;
 
 /** Each lists the statements that drop one kind of object, dependants first. */
 const DROPS = [
   `SELECT 'ALTER TABLE ' + ${qualified('OBJECT_NAME(parent_object_id)')} + ' DROP CONSTRAINT ' + QUOTENAME(name)
    FROM sys.foreign_keys`,
-  dropObjects('SYNONYM', `'SN'`),
-  dropObjects('PROCEDURE', `'P'`),
-  dropObjects('VIEW', `'V'`),
-  dropObjects('FUNCTION', `'FN', 'IF', 'TF'`),
-  dropObjects('TABLE', `'U'`),
-  dropObjects('SEQUENCE', `'SO'`),
+  `SELECT 'DROP ' + kinds.word + ' IF EXISTS ' + ${qualified('name')}
+   FROM sys.objects JOIN (VALUES (1, 'SN', 'SYNONYM'), (2, 'P', 'PROCEDURE'), (3, 'V', 'VIEW'), (4, 'FN', 'FUNCTION'),
+     (4, 'IF', 'FUNCTION'), (4, 'TF', 'FUNCTION'), (5, 'U', 'TABLE'), (6, 'SO', 'SEQUENCE')) kinds (turn, code, word)
+     ON kinds.code = type COLLATE DATABASE_DEFAULT
+   WHERE is_ms_shipped = 0 ORDER BY kinds.turn`,
   `SELECT 'DROP TYPE ' + ${qualified('name')} FROM sys.types WHERE is_user_defined = 1 ORDER BY is_table_type DESC`,
   `SELECT 'DROP SCHEMA ' + QUOTENAME(name) FROM sys.schemas
    WHERE name NOT IN ('dbo', 'guest', 'sys', 'information_schema', 'INFORMATION_SCHEMA') AND name NOT LIKE 'db[_]%'`,
