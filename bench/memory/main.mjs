@@ -1,8 +1,10 @@
 // Shows that streams and bulk copy work in flat memory: each runs at a tenth of its size and at the whole,
 // in a process of its own whose heap is limited to 128 MB.
 import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import 'sqlface/register';
 
 const DATABASES = {
   postgres: 'SQLFACE_TEST_POSTGRES_URL',
@@ -23,17 +25,31 @@ if (positionals.some((name) => !(name in DATABASES)) || !(Number(options.scale) 
   process.exit(2);
 }
 
-function measure(database, work, rows) {
-  const script = fileURLToPath(new URL('run.ts', import.meta.url));
-  const flags = ['--max-old-space-size=128', '--expose-gc'];
-  const { status, stdout } = spawnSync(
-    process.execPath,
-    [...flags, '--import', 'sqlface/register', script, database, work, String(rows)],
-    { stdio: ['ignore', 'pipe', 'inherit'], encoding: 'utf8' },
-  );
-  if (status !== 0) throw new Error(`${work} of ${rows} rows failed on ${database}.`);
-  return JSON.parse(stdout);
+const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
+
+function node(...args) {
+  const { status, stdout } = spawnSync(process.execPath, args, {
+    stdio: ['ignore', 'pipe', 'inherit'],
+    encoding: 'utf8',
+  });
+  if (status !== 0) throw new Error(`A step of the benchmark failed. ${stdout}`);
+  return stdout;
 }
+
+async function measure(database, work, rows) {
+  const engine = createRequire(import.meta.url)(`../../test/support/engines/${database}.ts`);
+  const scratch = await engine[`create${database[0].toUpperCase()}${database.slice(1)}`]();
+  try {
+    return JSON.parse(
+      node('--max-old-space-size=128', '--expose-gc', path('dist/measure.js'), scratch.url, work, rows),
+    );
+  } finally {
+    await scratch.drop();
+  }
+}
+
+// Built ahead, so that the compiler is not in the process that is measured.
+node(path('../../dist/packages/cli/main.js'), 'build', '-p', path('tsconfig.json'));
 
 const table = [];
 for (const database of positionals.length ? positionals : Object.keys(DATABASES)) {
@@ -44,7 +60,8 @@ for (const database of positionals.length ? positionals : Object.keys(DATABASES)
   }
   for (const [work, size] of Object.entries(SIZES)) {
     const rows = Math.round(size * options.scale);
-    const [tenth, whole] = [Math.round(rows / 10), rows].map((count) => measure(database, work, count));
+    const tenth = await measure(database, work, Math.round(rows / 10));
+    const whole = await measure(database, work, rows);
     const flat = whole.liveMb - tenth.liveMb <= ALLOWED_GROWTH_MB;
     if (!flat) process.exitCode = 1;
     table.push({

@@ -1,7 +1,7 @@
-// One measurement for main.mjs: run.ts DATABASE WORK ROWS prints its figures as JSON.
+// One measurement for main.mjs: `measure URL WORK ROWS` prints its figures as JSON.
 import { strictEqual } from 'node:assert';
+import { setTimeout } from 'node:timers/promises';
 import { connect, type Connection } from 'sqlface';
-import type { Scratch } from '../../test/support/engines/engine.js';
 
 interface Row {
   id: number;
@@ -9,7 +9,7 @@ interface Row {
   note: string;
 }
 
-const [database, work, count] = process.argv.slice(2);
+const [url, work, count] = process.argv.slice(2);
 const rows = Number(count);
 const SAMPLES = 20;
 const NOTE = 'A note of some length, so that a row weighs about a hundred bytes on the wire.';
@@ -37,6 +37,8 @@ async function stream(conn: Connection): Promise<void> {
                WHERE a.id * ${side} + b.id < @rows`;
   let [seen, sum] = [0, 0];
   for await (const row of conn.stream<Row>(sql, { rows })) {
+    // Without back-pressure, rows would pile up during this pause.
+    if (seen === 0) await setTimeout(rows / 2500);
     sum += row.id;
     sampleAt(++seen);
   }
@@ -57,9 +59,7 @@ async function* generate(length: number, onRow: (row: number) => void): AsyncGen
 }
 
 async function main(): Promise<void> {
-  const engine = require(`../../test/support/engines/${database}.js`);
-  const scratch: Scratch = await engine[`create${database[0].toUpperCase()}${database.slice(1)}`]();
-  const conn = await connect(scratch.url);
+  const conn = await connect(url);
   try {
     await conn.script(
       'CREATE TABLE sample (id int NOT NULL, name varchar(20) NOT NULL, note varchar(100) NOT NULL)',
@@ -71,7 +71,6 @@ async function main(): Promise<void> {
     console.log(JSON.stringify({ seconds, liveMb: megabytes(peak.live), rssMb: megabytes(peak.rss) }));
   } finally {
     await conn.close();
-    await scratch.drop();
   }
 }
 
