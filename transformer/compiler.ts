@@ -1,4 +1,4 @@
-import type TS from '@typescript/typescript6';
+import type TS from 'typescript';
 
 export type { TS };
 export type Compiler = typeof TS;
@@ -10,8 +10,15 @@ export function useCompiler(compiler: Compiler): void {
   ts = compiler;
 }
 
-/** For hosts that bring no compiler. The project's own may be TypeScript 7, which has no such API. */
+/**
+ * For hosts that bring no compiler. Where the project's own is TypeScript 7, which has no such API, the
+ * package manager nests ours. An alias such as @typescript/typescript6 would take over the project's `tsc`.
+ */
 export function useOwnCompiler(): Compiler {
-  useCompiler(require('@typescript/typescript6') as Compiler);
-  return ts;
+  useCompiler(require('typescript') as Compiler);
+  if (typeof ts.createProgram === 'function') return ts;
+  const message =
+    `sqlface needs its own copy of TypeScript 6, but was given ${ts.version}. ` +
+    'Exempt it from the "overrides" or "resolutions" in package.json.';
+  throw Object.assign(new Error(message), { code: 'SQLFACE_COMPILER' });
 }

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { ROOT, Sandbox } from './sandbox.mjs';
 
 const require = createRequire(import.meta.url);
-const ts = require('@typescript/typescript6');
+const ts = require('typescript');
 const { default: sqlface } = require('sqlface/transformer');
 
 const parsedOnce = new Map();

@@ -84,5 +84,5 @@ export function engineVersion(): string {
   for (const name of readdirSync(root, { recursive: true, encoding: 'utf8' }).sort()) {
     if (name.endsWith('.js')) hash.update(readFileSync(join(root, name)));
   }
-  return hash.update(stampOf(require.resolve('@typescript/typescript6'))).digest('hex');
+  return hash.update(stampOf(require.resolve('typescript'))).digest('hex');
 }

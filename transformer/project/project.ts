@@ -15,7 +15,7 @@ export interface Emitted {
 /** What a host that takes one file at a time has no use for. */
 const UNUSED_OPTIONS =
   `composite declaration declarationDir declarationMap emitBOM emitDeclarationOnly incremental
-  inlineSourceMap isolatedDeclarations mapRoot noEmit noEmitOnError outFile rewriteRelativeImportExtensions
+  inlineSourceMap isolatedDeclarations mapRoot noEmit noEmitOnError outFile plugins rewriteRelativeImportExtensions
   sourceRoot tsBuildInfoFile`.split(/\s+/);
 
 /** A program that grows as files are asked for, for hosts that have none of their own. */
