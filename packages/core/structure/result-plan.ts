@@ -4,6 +4,7 @@ import { ContractError } from '../errors.js';
 import type { MappingContext } from '../mapping/context.js';
 import { sameColumns } from '../reading/columns.js';
 import { layoutFor } from '../reading/layout.js';
+import { StructureValue } from './builders.js';
 import { childStage } from './children.js';
 import { listStage, type Stage } from './collector.js';
 import { Parents } from './parents.js';
@@ -25,6 +26,12 @@ export class ResultPlan {
     readonly spec: ResultSpec,
     readonly context: MappingContext,
   ) {}
+
+  /** The plan for a call that was given a structure. */
+  withStructure(structure: unknown): ResultPlan {
+    if (structure instanceof StructureValue) return new ResultPlan(structure.spec, this.context);
+    throw new ContractError('INVALID_STRUCTURE', 'The structure must be made by returns() or returnsSingle().');
+  }
 
   /** `roots` is the list that children belong to. */
   stage(index: number, columns: readonly Column[], roots?: readonly unknown[]): Stage {
