@@ -1,37 +1,57 @@
 import type { TypedColumn, TypedTable } from './catalog/tables.js';
+import { type Row, insertFromJson, toJsonRows } from './commands/json-values.js';
 import { quote } from './names.js';
+import { identify } from './server.js';
 import { encoderFor } from './values/encode.js';
 import { explainRefusal } from './values/refusal.js';
 import type { Link } from './wire/link.js';
 import { PACKET, TOKEN } from './wire/protocol.js';
-import { batch } from './wire/requests.js';
+import { argument, batch, query } from './wire/requests.js';
 import { Writer } from './wire/writer.js';
 
 const FLAG = { nullable: 0x01, writable: 0x04 };
 
-/** The protocol's bulk load. As with an INSERT, constraints are checked, triggers fire and NULL stays NULL. */
+/** The protocol's bulk load, made to act as an INSERT: constraints are checked, triggers fire, NULL stays NULL. */
 export async function bulkLoad(
   link: Link,
   table: TypedTable,
   columns: readonly TypedColumn[],
-  rows: readonly (readonly unknown[])[],
+  rows: readonly Row[],
 ): Promise<void> {
+  // Without KEEP_NULLS a NULL gets the column's default, and with it a column that is left out may not.
+  const isDefaulted = (column: TypedColumn): boolean =>
+    column.hasDefault && !column.generated && !column.identity;
+  const keepsNulls = columns.some(
+    (column, at) => isDefaulted(column) && rows.some((row) => row[at] === null),
+  );
+  const needsDefaults = table.columns.some((column) => isDefaulted(column) && !columns.includes(column));
+  if (columns.length === 0 || (keepsNulls && needsDefaults)) return insert(link, table, columns, rows);
+
   // Written first: once the server has the statement, it takes nothing but the rows.
   const data = writeRows(new Writer(link.connection.databaseCollation), columns, rows);
   const list = columns.map(({ name, type }) => `${quote(name)} ${encoderFor(type).declaration}`);
-  await link.send(
-    batch(
-      `INSERT BULK ${table.path} (${list.join(', ')}) WITH (CHECK_CONSTRAINTS, FIRE_TRIGGERS, KEEP_NULLS)`,
-    ),
-  );
+  const hints = `CHECK_CONSTRAINTS, FIRE_TRIGGERS${keepsNulls ? ', KEEP_NULLS' : ''}`;
+  await link.send(batch(`INSERT BULK ${table.path} (${list.join(', ')}) WITH (${hints})`));
   await link.send({ packet: PACKET.bulk, write: () => data });
 }
 
-function writeRows(
-  out: Writer,
+/** For a batch that a bulk load cannot express. */
+async function insert(
+  link: Link,
+  table: TypedTable,
   columns: readonly TypedColumn[],
-  rows: readonly (readonly unknown[])[],
-): Buffer {
+  rows: readonly Row[],
+): Promise<void> {
+  const json = JSON.stringify(toJsonRows(table.name, columns, rows, link.connection.databaseCollation));
+  let sql = insertFromJson(table.path, '@rows', columns, columns, await identify(link));
+  if (columns.length === 0) sql = `WHILE @count > 0 BEGIN ${sql}; SET @count -= 1 END`;
+  if (columns.some(({ identity }) => identity)) {
+    sql = `SET IDENTITY_INSERT ${table.path} ON; ${sql}; SET IDENTITY_INSERT ${table.path} OFF`;
+  }
+  await link.send(query(sql, [argument('rows', json), argument('count', rows.length)]));
+}
+
+function writeRows(out: Writer, columns: readonly TypedColumn[], rows: readonly Row[]): Buffer {
   const encoders = columns.map(({ type }) => encoderFor(type));
   out.u8(TOKEN.columns).u16(columns.length);
   columns.forEach(({ name, nullable }, at) => {

@@ -22,7 +22,10 @@ interface DescribedColumn {
 }
 
 /** The batch compiles, but its first recordset depends on running it: dynamic SQL, temporary tables, branches. */
-const isUndecidable = (number: number): boolean => (number >= 11508 && number <= 11528) || number === 11531;
+const isUndecidable = (number: number): boolean =>
+  (number >= 11509 && number <= 11528) || [11530, 11550, 11551].includes(number);
+/** It follows the errors that it speaks of. Alone, the batch only ever raises an error of its own. */
+const ALWAYS_FAILS = 11529;
 const INVALID_OBJECT = 208;
 /** A parameter has a type that its place does not take. */
 const WRONG_TYPE = [206, 257, 402, 1060, 8116, 8117, 10743];
@@ -40,8 +43,9 @@ export async function describe(link: Link, { sql, args, guessed, partial }: Outl
     [rows = []] = await link.select<DescribedColumn[][]>(request);
   } catch (error) {
     const reason = errorsOf(error).find(
-      ({ number = 0, message }) =>
+      ({ number = 0, message }, index) =>
         isUndecidable(number) ||
+        (number === ALWAYS_FAILS && index === 0) ||
         (number === INVALID_OBJECT && /['"]#/.test(message)) ||
         (guessed && WRONG_TYPE.includes(number)),
     );

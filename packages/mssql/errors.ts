@@ -14,6 +14,7 @@ export interface DriverError extends Error {
 
 const KINDS = new Map<number, DatabaseErrorKind>([
   [515, 'notNull'],
+  [4869, 'notNull'],
   [1205, 'deadlock'],
   [2601, 'unique'],
   [2627, 'unique'],

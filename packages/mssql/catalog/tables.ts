@@ -10,6 +10,7 @@ import { type TypeRow, typeColumns, typeOf } from './types.js';
 export interface TypedColumn extends TableColumn {
   /** The type that its values are sent as. */
   readonly type: SqlType;
+  readonly identity: boolean;
 }
 
 export interface TypedTable extends Table {
@@ -84,6 +85,7 @@ FROM ${view(database, 'columns')} AS c WHERE c.object_id = @id ORDER BY c.column
       type: row.other_code_page ? asUnicode(type) : type,
       hasDefault: generated || row.is_identity || row.default_id !== 0,
       generated,
+      identity: row.is_identity,
     };
   });
 }

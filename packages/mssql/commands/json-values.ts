@@ -1,12 +1,15 @@
+import type { TypedColumn } from '../catalog/tables.js';
+import { quote } from '../names.js';
+import type { NativeCollation } from '../native.js';
 import type { Server } from '../server.js';
 import { decoderFor } from '../values/decode.js';
 import { encoderFor } from '../values/encode.js';
 import { toText } from '../values/encode-strings.js';
+import { explainRefusal } from '../values/refusal.js';
 import { type SqlType, kindOf } from '../values/sql-type.js';
 import { Reader } from '../wire/reader.js';
 import { readType } from '../wire/type-info.js';
 import { Writer } from '../wire/writer.js';
-import type { NativeCollation } from '../native.js';
 
 // Values too many for parameters of their own travel in one JSON parameter, which OPENJSON reads.
 
@@ -31,4 +34,49 @@ export function jsonColumn(name: string, path: string, type: SqlType, server: Se
   const declaration = type.name === 'sql_variant' ? 'nvarchar(4000)' : encoderFor(type).declaration;
   if (kindOf(type) !== 'bytes' || !server.babelfish) return [`${name} ${declaration} '${path}'`, name];
   return [`${name} varchar(max) '${path}'`, `CAST(pg_catalog.decode(${name}, 'base64') AS ${declaration})`];
+}
+
+export type Row = readonly unknown[];
+
+/** Rows for `insertFromJson`: each is its index, and then a value for each of `columns`. */
+export function toJsonRows(
+  label: string,
+  columns: readonly TypedColumn[],
+  rows: readonly Row[],
+  collation?: NativeCollation,
+): Row[] {
+  return rows.map((row, index) => [
+    index,
+    ...columns.map((column, at) => {
+      try {
+        return column.generated ? null : toJsonValue(column.type, row[at], collation);
+      } catch (error) {
+        throw explainCell(error, label, column, index);
+      }
+    }),
+  ]);
+}
+
+export function explainCell(error: unknown, label: string, column: TypedColumn, index: number): unknown {
+  return explainRefusal(error, `Column "${column.name}" of "${label}", at index ${index},`, column.typeName);
+}
+
+/** Inserts the `supplied` ones of `columns` from the variable `source`, in order, as identities must be. */
+export function insertFromJson(
+  target: string,
+  source: string,
+  columns: readonly TypedColumn[],
+  supplied: readonly TypedColumn[],
+  server: Server,
+): string {
+  if (supplied.length === 0) return `INSERT INTO ${target} DEFAULT VALUES`;
+  const cells = supplied.map((column) => {
+    const at = columns.indexOf(column) + 1;
+    return jsonColumn(`c${at}`, `$[${at}]`, column.type, server);
+  });
+  return (
+    `INSERT INTO ${target} (${supplied.map(({ name }) => quote(name)).join(', ')}) ` +
+    `SELECT ${cells.map(([, selected]) => selected).join(', ')} FROM OPENJSON(${source}) ` +
+    `WITH (c0 int '$[0]', ${cells.map(([column]) => column).join(', ')}) ORDER BY c0`
+  );
 }

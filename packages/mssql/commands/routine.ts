@@ -11,8 +11,9 @@ import type { Reply } from '../wire/reply.js';
 import { type Argument, type Request, procedureCall, query } from '../wire/requests.js';
 import { Shapes } from '../wire/shape.js';
 import { type Draft, OWN, type Outline, type TsqlCommand } from './command.js';
-import { type TableParameter, addTable, fitsProtocol, tableArgument } from './table.js';
 import { missingParameter, refusedCall } from './refused-call.js';
+import { type TableParameter, fitsProtocol, tableArgument } from './table.js';
+import { addTable } from './table-variable.js';
 
 const STATUS = `${OWN}status`;
 

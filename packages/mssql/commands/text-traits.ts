@@ -9,7 +9,8 @@ export interface TextTraits {
   /** It changes what lasts for the whole session. */
   readonly changesSession: boolean;
   readonly controlsTransactions: boolean;
-  readonly merges: boolean;
+  /** MERGE must end with one. */
+  readonly lacksSemicolon: boolean;
   /** Why it may return more than one recordset. */
   readonly partial?: string;
   /** The slots that are a whole item of VALUES, or the whole right side of `column =`. */
@@ -51,7 +52,7 @@ export function traitsOf(parts: Statement): TextTraits {
     changesScope: SET_OPTION.test(words) || OTHER_SCOPED.test(words),
     changesSession: SESSION_WIDE.test(words),
     controlsTransactions: /\b(?:tran|transaction|commit|rollback)\b/.test(words),
-    merges: items.includes('merge'),
+    lacksSemicolon: items.includes('merge') && items.at(-1) !== ';',
     partial: sources > 1 ? 'SQL Server describes only the first recordset of a batch.' : undefined,
     stored,
   };

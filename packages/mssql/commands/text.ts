@@ -11,7 +11,7 @@ import { type Request, batch, query } from '../wire/requests.js';
 import { Shapes } from '../wire/shape.js';
 import { type Draft, OWN, type Outline, type TsqlCommand } from './command.js';
 import { LIST_PARAMETERS, listSql } from './list.js';
-import { addTable } from './table.js';
+import { addTable } from './table-variable.js';
 import { type TextTraits, traitsOf } from './text-traits.js';
 
 /** SQL text: a plain batch where it has no parameters, so that temporary tables last, else `sp_executesql`. */
@@ -24,9 +24,8 @@ export class TextCommand implements TsqlCommand {
   private readonly parts: Statement;
   /** The variable of each parameter, without the `@`. */
   private readonly names: string[];
-  /** Which parameters stand in IN, and which stand as one value. */
+  /** The parameters that stand in IN. */
   private readonly lists = new Set<number>();
-  private readonly scalars = new Set<number>();
   private readonly listRoom: number;
   private readonly traits: TextTraits;
   private outputColumns: Column[] = [];
@@ -36,7 +35,7 @@ export class TextCommand implements TsqlCommand {
     this.parts = statements.flatMap((statement, index) => (index ? [';\n', ...statement] : statement));
     this.names = variableNames(parameters);
     for (const part of this.parts) {
-      if (typeof part !== 'string') (part.list ? this.lists : this.scalars).add(part.parameter);
+      if (typeof part !== 'string' && part.list) this.lists.add(part.parameter);
     }
     this.listRoom = Math.floor(LIST_PARAMETERS / Math.max(1, this.lists.size));
     this.traits = traitsOf(this.parts);
@@ -97,7 +96,7 @@ export class TextCommand implements TsqlCommand {
           at,
           listSql({ label, values: value as unknown[], declared, room: this.listRoom }, draft, server),
         );
-        if (!this.scalars.has(at)) return;
+        return;
       }
       const output = direction !== 'in';
       const type = output
@@ -110,7 +109,7 @@ export class TextCommand implements TsqlCommand {
     });
     if (lists.size > 0 || untypedNulls) {
       draft.sql = this.render((slot) => {
-        if (slot.list && lists.has(slot.parameter)) return lists.get(slot.parameter)!;
+        if (slot.list) return lists.get(slot.parameter)!;
         // No type converts to every other, but the keyword does.
         const { declared, direction, tableType } = this.parameters[slot.parameter];
         const untyped =
@@ -128,8 +127,8 @@ export class TextCommand implements TsqlCommand {
       if (typeof part === 'string') sql += part;
       else sql += part.list ? `${part.list.toUpperCase()} (${fill(part)})` : fill(part);
     }
-    // MERGE must end with one. It gets a line of its own, in case the text ends in a comment.
-    return this.traits.merges ? `${sql}\n;` : sql;
+    // It gets a line of its own, in case the text ends in a comment.
+    return this.traits.lacksSemicolon ? `${sql}\n;` : sql;
   }
 }
 
