@@ -1,0 +1,2 @@
+export { mock } from './mock.js';
+export type { Mock, Stub } from './types.js';

@@ -1,0 +1,35 @@
+import type { ContractData } from '../core/contract/format.js';
+import { Blueprint } from '../core/repository/blueprint.js';
+import { ConnectionWrapper } from '../core/repository/connection-wrapper.js';
+import type { Attachment } from '../core/repository/implement.js';
+import { createInstance, defineMethod } from '../core/repository/subclass.js';
+import type { Methods } from './method-set.js';
+
+type Concrete = new (...args: unknown[]) => object;
+
+/** An ordinary object for an interface, and a real instance for a class. */
+export function createObject(data: ContractData, methods: Methods, args: readonly unknown[]): object {
+  const base = (data.class?.() ?? class {}) as Concrete;
+  const type = class extends base {};
+  Object.defineProperty(type, 'name', { value: data.class ? base.name : data.name });
+  if (!data.class) return Object.assign(new type(), methods);
+
+  // On the prototype, for the constructor to call. ConnectionWrapper finds its commands through the
+  // attachment, so a class that overrides one keeps its own code.
+  const isWrapper = base.prototype instanceof ConnectionWrapper;
+  for (const name of Reflect.ownKeys(methods)) {
+    const isCommand = isWrapper && Object.hasOwn(ConnectionWrapper.prototype as object, name);
+    if (!isCommand) defineMethod(type.prototype, name, methods[name]);
+  }
+  const finished = Blueprint.of({ ...data, methods: [], connectionGetters: [], class: () => type });
+  return createInstance(finished, { connection: () => methods } as Attachment, args);
+}
+
+/** The names of the functions that an object has or inherits, found without running a getter. */
+export function methodNames(object: object | null): string[] {
+  if (!object || !Object.getPrototypeOf(object)) return [];
+  const own = Object.entries(Object.getOwnPropertyDescriptors(object))
+    .filter(([name, { value }]) => name !== 'constructor' && typeof value === 'function')
+    .map(([name]) => name);
+  return [...own, ...methodNames(Object.getPrototypeOf(object) as object | null)];
+}
