@@ -1,6 +1,7 @@
 import type { TypedColumn, TypedTable } from './catalog/tables.js';
 import { type Row, insertFromJson, toJsonRows } from './commands/json-values.js';
 import { quote } from './names.js';
+import type { NativeConnection } from './native.js';
 import { identify } from './server.js';
 import { encoderFor } from './values/encode.js';
 import { explainRefusal } from './values/refusal.js';
@@ -10,6 +11,8 @@ import { argument, batch, query } from './wire/requests.js';
 import { Writer } from './wire/writer.js';
 
 const FLAG = { nullable: 0x01, writable: 0x04 };
+/** After a load has failed, Babelfish misreads every later one on that connection. */
+const failedOn = new WeakSet<NativeConnection>();
 
 /** The protocol's bulk load, made to act as an INSERT: constraints are checked, triggers fire, NULL stays NULL. */
 export async function bulkLoad(
@@ -25,14 +28,19 @@ export async function bulkLoad(
     (column, at) => isDefaulted(column) && rows.some((row) => row[at] === null),
   );
   const needsDefaults = table.columns.some((column) => isDefaulted(column) && !columns.includes(column));
-  if (columns.length === 0 || (keepsNulls && needsDefaults)) return insert(link, table, columns, rows);
+  const cannotLoad = failedOn.has(link.connection) && (await identify(link)).babelfish;
+  if (cannotLoad || columns.length === 0 || (keepsNulls && needsDefaults))
+    return insert(link, table, columns, rows);
 
   // Written first: once the server has the statement, it takes nothing but the rows.
   const data = writeRows(new Writer(link.connection.databaseCollation), columns, rows);
   const list = columns.map(({ name, type }) => `${quote(name)} ${encoderFor(type).declaration}`);
   const hints = `CHECK_CONSTRAINTS, FIRE_TRIGGERS${keepsNulls ? ', KEEP_NULLS' : ''}`;
   await link.send(batch(`INSERT BULK ${table.path} (${list.join(', ')}) WITH (${hints})`));
-  await link.send({ packet: PACKET.bulk, write: () => data });
+  await link.send({ packet: PACKET.bulk, write: () => data }).catch((error: unknown) => {
+    failedOn.add(link.connection);
+    throw error;
+  });
 }
 
 /** For a batch that a bulk load cannot express. */
@@ -42,8 +50,11 @@ async function insert(
   columns: readonly TypedColumn[],
   rows: readonly Row[],
 ): Promise<void> {
-  const json = JSON.stringify(toJsonRows(table.name, columns, rows, link.connection.databaseCollation));
-  let sql = insertFromJson(table.path, '@rows', columns, columns, await identify(link));
+  const server = await identify(link);
+  const json = JSON.stringify(
+    toJsonRows(table.name, columns, rows, server, link.connection.databaseCollation),
+  );
+  let sql = insertFromJson(table.path, '@rows', columns, columns, server);
   if (columns.length === 0) sql = `WHILE @count > 0 BEGIN ${sql}; SET @count -= 1 END`;
   if (columns.some(({ identity }) => identity)) {
     sql = `SET IDENTITY_INSERT ${table.path} ON; ${sql}; SET IDENTITY_INSERT ${table.path} OFF`;

@@ -12,6 +12,7 @@ import type {
 import type { SentValue, TableColumn } from '../core/driver/values.js';
 import { BindingError } from '../core/errors.js';
 import { bulkLoad } from './bulk.js';
+import { listSchemas } from './catalog/objects.js';
 import { findRoutines, listRoutines } from './catalog/routines.js';
 import { type TypedColumn, type TypedTable, findTableTypes, findTables } from './catalog/tables.js';
 import type { TsqlCommand } from './commands/command.js';
@@ -33,6 +34,7 @@ export class TsqlSession implements Session<TsqlCommand> {
   readonly catalog: Catalog = {
     findRoutines: (name) => this.settled(findRoutines(this.link, name)),
     listRoutines: (schema) => this.settled(listRoutines(this.link, schema)),
+    listSchemas: () => this.settled(listSchemas(this.link)),
     findTables: (name) => this.settled(findTables(this.link, name)),
     findTableTypes: (name) => this.settled(findTableTypes(this.link, name)),
   };

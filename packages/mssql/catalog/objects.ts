@@ -4,7 +4,7 @@ import { scan } from '../../core/sql/scanner.js';
 import { bestMatches, fold } from '../../core/support/names.js';
 import { quote, quotePath, syntax } from '../names.js';
 import type { Link } from '../wire/link.js';
-import { argument, query } from '../wire/requests.js';
+import { argument, batch, query } from '../wire/requests.js';
 
 export interface Located extends QualifiedName {
   readonly schema: string;
@@ -45,6 +45,15 @@ export function visible<T extends Located>(found: readonly T[], schema: string |
   if (schema !== undefined) return found.filter((one) => fold(one.schema) === fold(schema));
   const own = new Set(found.filter((one) => one.schema === one.home).map((one) => fold(one.name)));
   return found.filter((one) => one.schema === one.home || (one.schema === 'dbo' && !own.has(fold(one.name))));
+}
+
+/** Those that hold something of the users'. Each fixed role has a schema too. */
+export async function listSchemas(link: Link): Promise<string[]> {
+  const sql = `SELECT s.name AS name FROM sys.schemas AS s
+WHERE s.schema_id IN (SELECT o.schema_id FROM sys.objects AS o WHERE o.is_ms_shipped = 0) AND s.name <> N'sys'
+ORDER BY s.name`;
+  const [rows] = await link.select<[{ name: string }[]]>(batch(sql));
+  return rows.map(({ name }) => name);
 }
 
 /** Objects of the given `sys.objects` types, and synonyms for them. */

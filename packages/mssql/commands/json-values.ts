@@ -4,9 +4,10 @@ import type { NativeCollation } from '../native.js';
 import type { Server } from '../server.js';
 import { decoderFor } from '../values/decode.js';
 import { encoderFor } from '../values/encode.js';
-import { toText } from '../values/encode-strings.js';
+import type { Encoder } from '../values/encoder.js';
+import { NVARCHAR } from '../values/infer.js';
 import { explainRefusal } from '../values/refusal.js';
-import { type SqlType, kindOf } from '../values/sql-type.js';
+import type { SqlType } from '../values/sql-type.js';
 import { Reader } from '../wire/reader.js';
 import { readType } from '../wire/type-info.js';
 import { Writer } from '../wire/writer.js';
@@ -14,16 +15,21 @@ import { Writer } from '../wire/writer.js';
 // Values too many for parameters of their own travel in one JSON parameter, which OPENJSON reads.
 
 /** Checks and rounds a value exactly as for a parameter, by writing it as one and reading it back. */
-export function toJsonValue(type: SqlType, value: unknown, collation?: NativeCollation): unknown {
+export function toJsonValue(
+  type: SqlType,
+  value: unknown,
+  server: Server,
+  collation?: NativeCollation,
+): unknown {
   if (value === null || value === undefined) return null;
-  if (type.name === 'sql_variant') return toText(value);
-  const encoder = encoderFor(type);
+  const encoder = encoderFor(sentAs(type));
   const out = new Writer(collation);
   encoder.writeType(out);
   encoder.writeValue(out, value);
   const input = new Reader(out.finish());
   const sent = decoderFor(readType(input), 'text')(input);
 
+  if (travelsAsBytes(encoder, server)) return Buffer.from(sent as string | Buffer).toString('base64');
   if (sent instanceof Date) return sent.toISOString().slice(0, 10);
   if (Buffer.isBuffer(sent)) return sent.toString('base64');
   return typeof sent === 'boolean' ? Number(sent) : typeof sent === 'bigint' ? String(sent) : sent;
@@ -31,9 +37,22 @@ export function toJsonValue(type: SqlType, value: unknown, collation?: NativeCol
 
 /** The column for the WITH clause of OPENJSON, and the expression that selects it. */
 export function jsonColumn(name: string, path: string, type: SqlType, server: Server): [string, string] {
-  const declaration = type.name === 'sql_variant' ? 'nvarchar(4000)' : encoderFor(type).declaration;
-  if (kindOf(type) !== 'bytes' || !server.babelfish) return [`${name} ${declaration} '${path}'`, name];
-  return [`${name} varchar(max) '${path}'`, `CAST(pg_catalog.decode(${name}, 'base64') AS ${declaration})`];
+  const encoder = encoderFor(sentAs(type));
+  const { declaration } = encoder;
+  if (!travelsAsBytes(encoder, server)) return [`${name} ${declaration} '${path}'`, name];
+  const bytes = `pg_catalog.decode(${name}, 'base64')`;
+  const content = declaration.includes('char') ? `pg_catalog.convert_from(${bytes}, 'UTF8')` : bytes;
+  return [`${name} varchar(max) '${path}'`, `CAST(${content} AS ${declaration})`];
+}
+
+/** OPENJSON makes no variants. */
+function sentAs(type: SqlType): SqlType {
+  return type.name === 'sql_variant' ? NVARCHAR : type;
+}
+
+/** The OPENJSON of Babelfish neither decodes base64 nor undoes the escapes in a string. */
+function travelsAsBytes({ declaration }: Encoder, server: Server): boolean {
+  return server.babelfish && /char|binary/.test(declaration);
 }
 
 export type Row = readonly unknown[];
@@ -43,13 +62,14 @@ export function toJsonRows(
   label: string,
   columns: readonly TypedColumn[],
   rows: readonly Row[],
+  server: Server,
   collation?: NativeCollation,
 ): Row[] {
   return rows.map((row, index) => [
     index,
     ...columns.map((column, at) => {
       try {
-        return column.generated ? null : toJsonValue(column.type, row[at], collation);
+        return column.generated ? null : toJsonValue(column.type, row[at], server, collation);
       } catch (error) {
         throw explainCell(error, label, column, index);
       }

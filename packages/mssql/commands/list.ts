@@ -2,9 +2,19 @@ import type { ValueKind } from '../../core/driver/values.js';
 import type { Server } from '../server.js';
 import { encoderFor } from '../values/encode.js';
 import { isAscii, toText } from '../values/encode-strings.js';
-import { BIGINT, BIT, FLOAT, HUGE_INT, INT, VARBINARY, VARBINARY_MAX, typeOfValue } from '../values/infer.js';
-import { NVARCHAR, NVARCHAR_MAX } from '../values/infer.js';
-import { explainRefusal } from '../values/refusal.js';
+import {
+  BIGINT,
+  BIT,
+  FLOAT,
+  HUGE_INT,
+  INT,
+  NVARCHAR,
+  NVARCHAR_MAX,
+  VARBINARY,
+  VARBINARY_MAX,
+  typeOfValue,
+} from '../values/infer.js';
+import { Refusal, explainRefusal } from '../values/refusal.js';
 import { LONGEST, MAX, type SqlType, declarationOf, kindOf } from '../values/sql-type.js';
 import { argument } from '../wire/requests.js';
 import { type Draft, OWN } from './command.js';
@@ -53,6 +63,13 @@ export function listSql({ label, values, declared, room }: List, draft: Draft, s
 /** Text goes as `varchar` where it can: that suits an index on either kind of column, and `nvarchar` does not. */
 function commonType(values: readonly unknown[]): SqlType {
   const present = values.filter((value) => value !== null && value !== undefined);
+  if (
+    present.some(
+      (value) => typeof value === 'object' && !(value instanceof Date || value instanceof Uint8Array),
+    )
+  ) {
+    throw new Refusal('is an object or a list, which IN cannot compare');
+  }
   const types = new Set(present.map(typeOfValue));
   for (const family of WIDENING) {
     const members = family.filter((type) => types.has(type));
@@ -73,7 +90,8 @@ function fromJson(
   server: Server,
 ): string {
   let [column, selected] = jsonColumn('item', '$', type, server);
-  let convert = (value: unknown): unknown => (type === INT ? Number(value) : toJsonValue(type, value));
+  let convert = (value: unknown): unknown =>
+    type === INT ? Number(value) : toJsonValue(type, value, server);
   if (kindOf(type) === 'text' && !server.babelfish) {
     // A text column of OPENJSON has the database's collation, and conflicts with any other. Text
     // made from bytes takes the collation of whatever it is compared with.
