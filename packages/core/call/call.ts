@@ -1,7 +1,9 @@
+import type { Binder } from '../binding/binder.js';
 import type { Args } from '../binding/sources.js';
 import { currentScope, type Scope } from '../connection/scope.js';
 import { Visit } from '../connection/visit.js';
 import type { Turns } from '../connection/wait-queue.js';
+import type { Outcome } from '../driver/session.js';
 import { runEach } from './each-record.js';
 import { Execution } from './execution.js';
 import type { RunOptions } from './method.js';
@@ -38,20 +40,25 @@ async function run(
     const entering = visit.enter(options, order);
     if (entering) await entering;
     for (let retries: Retries | undefined; ;) {
+      let binder: Binder | undefined;
+      let execution: Execution;
+      let outcome: Outcome;
       try {
-        let binder = plan.binder(visit);
-        if (binder instanceof Promise) binder = await binder;
+        const loading = plan.binder(visit);
+        binder = loading instanceof Promise ? await loading : loading;
         const each = plan.forEachRecord(binder, args);
         if (each) return await runEach(each, visit, args, options, trace);
 
-        const execution = new Execution(plan, binder, args, options?.returns, trace);
-        let outcome = visit.session.run(execution.command, execution.values, execution.sink);
-        if ('then' in outcome) outcome = await visit.guard(outcome);
-        visit.checkNothingLeftOpen();
-        return execution.finish(outcome);
+        execution = new Execution(plan, binder, args, options?.returns, trace);
+        const running = visit.session.run(execution.command, execution.values, execution.sink);
+        outcome = 'then' in running ? await visit.guard(running) : running;
       } catch (error) {
-        await (retries ??= new Retries(plan, visit)).prepareOrThrow(error);
+        await (retries ??= new Retries(plan, visit)).prepareOrThrow(error, binder !== undefined);
+        continue;
       }
+      // The command has run, so no failure from here on may run it again.
+      visit.checkNothingLeftOpen();
+      return execution.finish(outcome);
     }
   } catch (error) {
     throw visit.blame(error);

@@ -12,12 +12,13 @@ export class Retries {
     private readonly visit: Visit,
   ) {}
 
-  /** Resolves when the call is ready for its next try. */
-  async prepareOrThrow(error: unknown): Promise<void> {
+  /** Resolves when the call is ready for its next try. Until it is planned, it has only read the catalog. */
+  async prepareOrThrow(error: unknown, wasPlanned: boolean): Promise<void> {
     const { plan, visit } = this;
     if (visit.interrupt?.fired) throw error;
     const failure = error instanceof SqlfaceError ? undefined : plan.database.dialect.classify(error);
-    if (failure?.transient && visit.mayRetry(this.attempt)) return visit.changeSession(this.attempt++);
+    const mayPass = failure?.transient || (!wasPlanned && failure?.kind === 'connection');
+    if (mayPass && visit.mayRetry(this.attempt)) return visit.changeSession(this.attempt++);
 
     // The arguments may fit the routine as it is now.
     const isStale =

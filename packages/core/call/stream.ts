@@ -1,3 +1,4 @@
+import type { Binder } from '../binding/binder.js';
 import type { Args } from '../binding/sources.js';
 import { ambientScope, currentScope, type Occupant, type Scope } from '../connection/scope.js';
 import { succeedsWithin } from '../connection/interrupt.js';
@@ -9,7 +10,7 @@ import { Execution } from './execution.js';
 import type { RunOptions } from './method.js';
 import type { Plan } from './plan.js';
 import { Retries } from './retries.js';
-import { type Trace, traced } from './trace.js';
+import { type Failure, type OpenTrace, openTrace } from './trace.js';
 
 const CLOSE_SECONDS = 5;
 
@@ -27,7 +28,7 @@ export function stream(
 }
 
 async function* records(reading: Reading, order: Turns | undefined): AsyncGenerator<unknown> {
-  let failure: { readonly error: unknown } | undefined;
+  let failure: Failure | undefined;
   try {
     for (let batch = await reading.start(order); ; batch = await reading.next()) {
       for (const record of batch) {
@@ -50,8 +51,7 @@ class Reading implements Occupant {
   readonly visit: Visit;
   idleSince: number | undefined;
   isComplete = false;
-  private trace: Trace | undefined;
-  private endTrace: ((failure?: { readonly error: unknown }) => void) | undefined;
+  private tracing: OpenTrace | undefined;
   private open: { readonly cursor: Cursor; readonly execution: Execution } | undefined;
   private fetching: Promise<unknown> | undefined;
   private stopped: { readonly reason: unknown } | undefined;
@@ -68,7 +68,7 @@ class Reading implements Occupant {
 
   async start(order: Turns | undefined): Promise<unknown[]> {
     const { visit, plan } = this;
-    this.startTrace();
+    this.tracing = openTrace(plan.database, plan.method.label, plan.method.command);
     if (plan.resultPlan(this.options?.returns).spec.sets.some((set, at) => at > 0 || set?.records.together)) {
       throw new ContractError(
         'INVALID_STRUCTURE',
@@ -77,14 +77,10 @@ class Reading implements Occupant {
     }
     await visit.enter(this.options, order);
     for (const retries = new Retries(plan, visit); ;) {
+      let binder: Binder | undefined;
       try {
-        const execution = new Execution(
-          plan,
-          await plan.binder(visit),
-          this.args,
-          this.options?.returns,
-          this.trace,
-        );
+        binder = await plan.binder(visit);
+        const execution = new Execution(plan, binder, this.args, this.options?.returns, this.tracing?.trace);
         this.open = {
           execution,
           cursor: visit.session.openCursor(execution.command, execution.values, execution.sink),
@@ -96,7 +92,7 @@ class Reading implements Occupant {
         return batch;
       } catch (error) {
         await this.closeCursor();
-        await retries.prepareOrThrow(error);
+        await retries.prepareOrThrow(error, binder !== undefined);
       }
     }
   }
@@ -119,9 +115,9 @@ class Reading implements Occupant {
     void this.release();
   }
 
-  async finish(failure: { readonly error: unknown } | undefined): Promise<void> {
+  async finish(failure: Failure | undefined): Promise<void> {
     await this.release();
-    this.endTrace?.(failure);
+    await this.tracing?.end(failure);
   }
 
   private async fetch(): Promise<unknown[]> {
@@ -145,11 +141,10 @@ class Reading implements Occupant {
 
   private throwIfStopped(): void {
     if (this.stopped) throw this.stopped.reason;
-    const { signal, cancellationToken } = this.options ?? {};
+    const { interrupt } = this.visit;
     // The signals outlive the session, which is given back before the last batch is handed over.
-    for (const source of [signal, cancellationToken])
-      if (source?.aborted) this.visit.interrupt?.fire(source.reason);
-    this.visit.interrupt?.throwIfFired();
+    if (this.isComplete) interrupt?.checkSignals();
+    interrupt?.throwIfFired();
   }
 
   private release(): Promise<void> {
@@ -166,16 +161,5 @@ class Reading implements Occupant {
     this.open = undefined;
     if (!cursor || lease?.status === 'broken') return void cursor?.close().catch(() => {});
     if (!(await succeedsWithin(CLOSE_SECONDS, cursor.close()))) void lease?.close(true);
-  }
-
-  private startTrace(): void {
-    const { database, method } = this.plan;
-    const lasting = (trace?: Trace): Promise<void> =>
-      new Promise((resolve, reject) => {
-        this.trace = trace;
-        this.endTrace = (failure) => (failure ? reject(failure.error) : resolve());
-      });
-    // The loop gets the error itself.
-    traced(database, method.label, method.command, lasting).catch(() => {});
   }
 }

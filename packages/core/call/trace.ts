@@ -73,3 +73,32 @@ export function traced<R>(
   const trace = new Trace(database, method, sql);
   return trace.run(() => work(trace));
 }
+
+export interface Failure {
+  readonly error: unknown;
+}
+
+export interface OpenTrace {
+  readonly trace: Trace;
+  /** Fulfils once the listeners have been told. */
+  end(failure: Failure | undefined): Promise<void>;
+}
+
+/** For a stream, whose life no one promise spans. */
+export function openTrace(database: Database, method: string, sql: string): OpenTrace | undefined {
+  if (!isObserved(database)) return undefined;
+  const trace = new Trace(database, method, sql);
+  let settle: (failure: Failure | undefined) => void;
+  const life = new Promise<void>((resolve, reject) => {
+    settle = (failure) => (failure ? reject(failure.error) : resolve());
+  });
+  // The loop gets the error itself.
+  const reported = trace.run(() => life).catch(() => {});
+  return {
+    trace,
+    end(failure) {
+      settle(failure);
+      return reported;
+    },
+  };
+}

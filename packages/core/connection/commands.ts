@@ -14,7 +14,8 @@ import { StructureValue } from '../structure/builders.js';
 import { blame } from './blame.js';
 import type { Scope } from './scope.js';
 import { invalidOption } from './settings.js';
-import { runTransaction, TransactionScope } from './transaction.js';
+import { runTransaction } from './run-transaction.js';
+import { TransactionScope } from './transaction.js';
 import { Turns } from './wait-queue.js';
 
 /** The public Commands on one scope. `captured` is what the transformer adds to a call. */
@@ -122,6 +123,8 @@ export class ScopeCommands {
   }
 
   transaction<R>(work: (tx: TransactionCommands) => Promise<R>, options?: TransactionOptions): Promise<R> {
+    if (typeof work !== 'function')
+      return Promise.reject(blame(invalidOption('work', 'a function'), 'Commands.transaction'));
     return runTransaction(this.#scope, (scope) => work(new TransactionCommands(scope, this.#plans)), options);
   }
 

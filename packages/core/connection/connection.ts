@@ -5,7 +5,7 @@ import { DirectPlans } from '../call/direct.js';
 import { capturedContract } from '../contract/captured.js';
 import type { ContractData } from '../contract/format.js';
 import type { Driver } from '../driver/driver.js';
-import { ContractError, TransactionError } from '../errors.js';
+import { ContractError } from '../errors.js';
 import { ConnectionWrapper } from '../repository/connection-wrapper.js';
 import { createRepository, type Ending } from '../repository/create.js';
 import { verify } from '../verify/verify.js';
@@ -14,7 +14,7 @@ import { ScopeCommands, TransactionCommands } from './commands.js';
 import { Database } from './database.js';
 import { Held } from './held.js';
 import { Pool } from './pool.js';
-import { ambientScope, currentScope, type Scope } from './scope.js';
+import { checkNotInside, currentScope, type Scope } from './scope.js';
 import { readSettings } from './settings.js';
 import { TransactionScope } from './transaction.js';
 import { Visit } from './visit.js';
@@ -144,11 +144,11 @@ async function repositoryOwning(
 }
 
 async function closePool(pool: Pool): Promise<void> {
-  const scope = ambientScope(pool);
-  if (scope instanceof TransactionScope && scope.isOpen) {
-    const message =
-      'It would wait for ever for the transaction that it is called in. Close after transaction() returns.';
-    throw blame(new TransactionError('TRANSACTION_NESTED', message), 'Connection.close');
+  const label = 'Connection.close';
+  checkNotInside(pool, label);
+  try {
+    await pool.close();
+  } catch (error) {
+    throw blame(error, label, pool.database.dialect);
   }
-  await pool.close();
 }

@@ -1,8 +1,8 @@
 import { DatabaseError } from '../errors.js';
 import type { Database } from './database.js';
 import type { Lease } from './lease.js';
-import { connectionClosed } from './pool.js';
-import { isStalled, type Occupant, type Scope, stalledBehind } from './scope.js';
+import { connectionClosed, stalledBehind } from './refusals.js';
+import { checkNotInside, isStalled, type Occupant, type Scope } from './scope.js';
 import { Visit } from './visit.js';
 import { WaitQueue } from './wait-queue.js';
 
@@ -12,8 +12,11 @@ export class Held implements Scope, Occupant {
   readonly database: Database;
   readonly parent: Scope;
   takenOverBy: Held | undefined = undefined;
+  /** It was ended for the application, which had left it open. */
+  wasAbandoned = false;
   protected readonly lease: Lease;
-  protected ending: Promise<unknown> | undefined;
+  /** Fulfils once the session is given back. */
+  protected ending: Promise<void> | undefined;
   private readonly waiting = new WaitQueue<Lease>(() => this.watchForStall());
   private current: Visit | undefined;
   private busy = false;
@@ -28,8 +31,16 @@ export class Held implements Scope, Occupant {
     stay.occupant = this;
   }
 
+  get isOpen(): boolean {
+    return !this.ending;
+  }
+
   get idleSince(): number | undefined {
     return this.busy ? this.current?.occupant?.idleSince : this.freeSince;
+  }
+
+  get patience(): number | undefined {
+    return this.current?.occupant?.patience;
   }
 
   admit(): void {
@@ -65,12 +76,24 @@ export class Held implements Scope, Occupant {
   }
 
   abandon(): void {
-    this.dispose().catch(() => {});
+    if (this.ending) return;
+    this.wasAbandoned = true;
+    void this.giveBack();
   }
 
-  /** Gives the session back, once the calls already made have run. Safe to call again. */
+  /** What the application's `close` or disposal does. */
   async dispose(): Promise<void> {
-    await (this.ending ?? this.end('close', async () => void (this.lease.dirty = true)));
+    checkNotInside(this, 'Connection.close');
+    await this.giveBack();
+  }
+
+  /** Ends it, once the calls already made have run. It never rejects, and is safe to call again. */
+  giveBack(): Promise<void> {
+    return this.ending ?? this.end('Connection.close', () => this.discardWork());
+  }
+
+  protected async discardWork(): Promise<void> {
+    this.lease.dirty = true;
   }
 
   protected endedError(): Error {
@@ -78,13 +101,10 @@ export class Held implements Scope, Occupant {
   }
 
   /** Takes no more calls, and runs `last` after those already made. */
-  protected end(label: string, last: (visit: Visit) => Promise<void>): Promise<void> {
-    const ended = this.runLast(new Visit(this, label), last);
-    this.ending = ended.catch(() => {});
-    return ended;
-  }
-
-  private async runLast(visit: Visit, last: (visit: Visit) => Promise<void>): Promise<void> {
+  protected async end(label: string, last: (visit: Visit) => Promise<void>): Promise<void> {
+    let ended = (): void => {};
+    this.ending = new Promise((resolve) => (ended = resolve));
+    const visit = new Visit(this, label);
     try {
       // Neither would ever end by itself.
       this.takenOverBy?.abandon();
@@ -98,13 +118,15 @@ export class Held implements Scope, Occupant {
       visit.leave();
       if (this.parent.takenOverBy === this) this.parent.takenOverBy = undefined;
       this.stay.leave();
+      ended();
     }
   }
 
   private watchForStall(): void {
-    const { current } = this;
-    if (!current || !isStalled(current.occupant)) return;
-    if (this.ending) current.occupant?.abandon(this.endedError());
-    else this.waiting.failAll(() => stalledBehind(current));
+    const { current, ending } = this;
+    if (!current?.occupant || !isStalled(current.occupant)) return;
+    // A bulk copy cannot be abandoned, and its source may be waiting for a call in the queue. The end comes last in it.
+    if (ending && current.occupant.kind !== 'load') current.occupant.abandon(this.endedError());
+    else this.waiting.failAll(() => stalledBehind(current), ending ? 1 : 0);
   }
 }

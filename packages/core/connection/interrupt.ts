@@ -27,13 +27,18 @@ export class Interrupt {
     private readonly seconds: number,
     private readonly signals: readonly AbortSignal[],
   ) {
+    this.checkSignals();
     for (const signal of signals) {
-      if (signal.aborted) this.fire(signal.reason);
       const watching = watchers.get(signal) ?? new Set<Interrupt>();
       if (watching.size === 0) signal.addEventListener('abort', onAbort);
       watchers.set(signal, watching.add(this));
     }
     this.startClock();
+  }
+
+  /** For an abort that came while this was not listening. */
+  checkSignals(): void {
+    for (const signal of this.signals) if (signal.aborted) this.fire(signal.reason);
   }
 
   /** Gives the call its whole time again. */

@@ -1,22 +1,24 @@
 import type { Driver } from '../driver/driver.js';
-import { SqlfaceError, TimeoutError } from '../errors.js';
+import type { Session } from '../driver/session.js';
 import type { Database } from './database.js';
-import { pause, succeedsWithin } from './interrupt.js';
-import { Lease } from './lease.js';
-import { isStalled, type Scope, stalledBehind } from './scope.js';
-import { backOff } from './settings.js';
+import { succeedsWithin } from './interrupt.js';
+import { CLEAN_UP_SECONDS, Lease } from './lease.js';
+import { Opener } from './opener.js';
+import { connectionClosed, poolTimedOut, stalledBehind } from './refusals.js';
+import { isStalled, type Scope } from './scope.js';
 import { VisitList } from './visit-list.js';
 import type { Visit } from './visit.js';
 import { type WaitLimit, WaitQueue } from './wait-queue.js';
 
 const DEFAULT_SIZE = 10;
-const CLEAN_UP_SECONDS = 5;
 /** Firewalls drop quiet connections without a word, so one that nobody has needed for this long is closed. */
 const IDLE_MS = 60_000;
+const DRAIN_WATCH_MS = 100;
 
 /** The sessions of one connection, and the calls that wait for them. */
 export class Pool implements Scope {
-  private readonly driver: Driver;
+  private readonly driver: Driver & { openNow?(): Session };
+  private readonly opener: Opener;
   private readonly max: number;
   private readonly idle: Lease[] = [];
   /** Every call, stream and holder, running or waiting. */
@@ -34,15 +36,21 @@ export class Pool implements Scope {
   constructor(readonly database: Database) {
     const { driver, settings } = database;
     this.driver = driver;
+    this.opener = new Opener(database);
     const wanted = settings.poolSize ?? (driver.borrowed ? Infinity : DEFAULT_SIZE);
     this.max = Math.min(wanted, driver.capacity ?? Infinity);
-    this.waiting = new WaitQueue(this.max === 1 ? () => this.failIfBehindStream() : undefined);
-    this.limit = { seconds: settings.acquireTimeout, error: () => this.timedOut() };
+    this.waiting = new WaitQueue(this.max === 1 ? () => this.failIfStalled() : undefined);
+    const seconds = settings.acquireTimeout;
+    const error = (): Error =>
+      this.opening > 0
+        ? poolTimedOut(seconds, this.visits.all(), undefined, this.opener.failure)
+        : poolTimedOut(seconds, this.visits.all(), this.max, undefined);
+    this.limit = { seconds, error };
   }
 
-  /** Opens the first session, with no retry, so that a wrong address or login fails at once. */
+  /** Opens the first session, so that a wrong address or login shows at once. */
   async start(): Promise<void> {
-    this.idle.push(new Lease(await this.driver.open()));
+    this.idle.push(await this.opener.open(() => true));
     this.size++;
     if (!this.driver.capacity) this.reaper = setInterval(() => this.closeUnneeded(), IDLE_MS).unref();
   }
@@ -63,7 +71,10 @@ export class Pool implements Scope {
       if (lease.status === 'idle') return lease;
       void this.retire(lease, true);
     }
-    return undefined;
+    if (!this.driver.openNow || this.size >= this.max) return undefined;
+    const lease = new Lease(this.driver.openNow());
+    this.size++;
+    return lease;
   }
 
   wait(visit: Visit): Promise<Lease> {
@@ -76,8 +87,8 @@ export class Pool implements Scope {
 
   release(lease: Lease): void {
     lease.lastError = undefined;
-    const isClean = lease.status === 'idle' && !lease.dirty && !lease.session.dirty;
-    if (isClean && !this.driver.borrowed) this.offer(lease);
+    if (!this.driver.borrowed && lease.isClean) this.offer(lease);
+    else if (this.driver.openNow && (lease.isClean || lease.foreign)) this.shrink();
     else void this.cleanUp(lease);
   }
 
@@ -88,9 +99,8 @@ export class Pool implements Scope {
 
   private offer(lease: Lease): void {
     if (this.waiting.give(lease)) return;
-    if (this.driver.borrowed) void this.retire(lease, false);
+    if (this.driver.borrowed || (this.closed && this.visits.isEmpty)) void this.retire(lease, false);
     else this.idle.push(lease);
-    this.onChange?.();
   }
 
   private grow(): void {
@@ -101,7 +111,7 @@ export class Pool implements Scope {
     this.size++;
     this.opening++;
     try {
-      const lease = await this.openWithRetries();
+      const lease = await this.opener.open(() => this.waiting.length > 0);
       this.opening--;
       this.offer(lease);
     } catch (error) {
@@ -112,34 +122,14 @@ export class Pool implements Scope {
     }
   }
 
-  private async openWithRetries(): Promise<Lease> {
-    const { settings, dialect } = this.database;
-    for (let attempt = 1; ; attempt++) {
-      try {
-        return new Lease(await this.driver.open());
-      } catch (error) {
-        const again = attempt < settings.retry.attempts && this.waiting.length > 0;
-        if (!again || error instanceof SqlfaceError || !dialect.classify(error).transient) throw error;
-        await pause(backOff(settings, attempt));
-      }
-    }
-  }
-
   /** A session goes back clean, or not at all. */
   private async cleanUp(lease: Lease): Promise<void> {
-    const { borrowed, capacity } = this.driver;
-    if (lease.foreign) return this.retire(lease, lease.status === 'broken');
-    const { session } = lease;
-    const inTransaction = lease.status === 'transaction' || lease.status === 'failed';
-    if (inTransaction) await succeedsWithin(CLEAN_UP_SECONDS, session.rollback());
+    const { borrowed = false, capacity } = this.driver;
+    // A failover or a firewall takes the idle ones too, and each would cost another call to find out.
+    if (lease.status === 'broken') this.closeIdle(this.idle.length);
     // What is left on the application's one connection is the application's.
-    let dirty = (lease.dirty || Boolean(session.dirty)) && !(borrowed && capacity === 1);
-    if (dirty && session.reset && lease.status === 'idle') {
-      dirty = !(await succeedsWithin(CLEAN_UP_SECONDS, session.reset()));
-    }
-    lease.dirty = dirty;
-    if (dirty || lease.status !== 'idle') return this.retire(lease, true);
-    return borrowed ? this.retire(lease, false) : this.offer(lease);
+    const isUsable = await lease.clean(borrowed && capacity === 1);
+    return isUsable && !borrowed ? this.offer(lease) : this.retire(lease, !isUsable);
   }
 
   private async retire(lease: Lease, discard: boolean): Promise<void> {
@@ -153,54 +143,42 @@ export class Pool implements Scope {
     this.onChange?.();
   }
 
-  private closeUnneeded(): void {
-    for (const lease of this.idle.splice(0, this.fewestIdle)) void this.retire(lease, false);
+  private closeIdle(count: number): void {
+    for (const lease of this.idle.splice(0, count)) void this.retire(lease, false);
     this.fewestIdle = this.idle.length;
+  }
+
+  private closeUnneeded(): void {
+    this.closeIdle(this.fewestIdle);
   }
 
   private async drain(): Promise<void> {
     clearInterval(this.reaper);
     const watchdog = setInterval(() => {
-      for (const { occupant } of this.visits.all()) {
-        if (occupant?.kind !== 'load' && isStalled(occupant)) occupant?.abandon(connectionClosed());
-      }
-    }, 100);
-    while (!this.visits.isEmpty || this.size > 0) {
-      if (this.visits.isEmpty) for (const lease of this.idle.splice(0)) void this.retire(lease, false);
-      await new Promise<void>((resolve) => (this.onChange = resolve));
-    }
+      for (const { occupant } of this.visits.all())
+        if (isStalled(occupant)) occupant?.abandon(connectionClosed());
+    }, DRAIN_WATCH_MS);
+    await this.until(() => this.visits.isEmpty);
     clearInterval(watchdog);
+    this.closeIdle(this.idle.length);
+    await this.until(() => this.size === this.opening);
+    // A wrapped pool may never give the connection that was asked of it. If it does, that goes straight back.
+    await succeedsWithin(
+      CLEAN_UP_SECONDS,
+      this.until(() => this.size === 0),
+    );
     await this.driver.close();
   }
 
-  private failIfBehindStream(): void {
+  private async until(isSo: () => boolean): Promise<void> {
+    while (!isSo()) await new Promise<void>((resolve) => (this.onChange = resolve));
+  }
+
+  /** A transaction or a held connection is often kept for a while, so the wait for it has only the usual limit. */
+  private failIfStalled(): void {
     const holder = this.visits.all().find((visit) => visit.lease);
-    if (holder?.occupant?.kind === 'stream' && isStalled(holder.occupant)) {
+    if (holder && holder.occupant?.kind !== 'holder' && isStalled(holder.occupant)) {
       this.waiting.failAll(() => stalledBehind(holder));
     }
   }
-
-  private timedOut(): TimeoutError {
-    const counts = new Map<string, number>();
-    for (const { lease, label, occupant } of this.visits.all()) {
-      const holder = occupant?.kind === 'stream' ? `the stream of ${label}` : label;
-      if (lease) counts.set(holder, (counts.get(holder) ?? 0) + 1);
-    }
-    const holders = [...counts].map(([holder, count]) => `${holder} (${count})`).join(', ');
-    const why =
-      this.opening > 0
-        ? `The server, or the wrapped pool, has not given a new one.${holders && ` Held by ${holders}.`}`
-        : `The pool of ${this.max} is held by ${holders}. End those sooner, or raise pool.max.`;
-    return new TimeoutError(
-      'POOL_TIMEOUT',
-      `No connection came free within the acquireTimeout of ${this.limit.seconds} s. ${why}`,
-    );
-  }
-}
-
-export function connectionClosed(): SqlfaceError {
-  return new SqlfaceError(
-    'CONNECTION_CLOSED',
-    'The connection is closed. Await every call before close(), or connect again.',
-  );
 }

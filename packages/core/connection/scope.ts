@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { SqlfaceError } from '../errors.js';
+import { TransactionError } from '../errors.js';
+import { blame } from './blame.js';
 import type { Database } from './database.js';
 import type { Lease } from './lease.js';
 import type { Visit } from './visit.js';
@@ -11,6 +12,7 @@ export interface Scope {
   readonly parent?: Scope;
   /** A transaction begun on a held session takes over that session's calls until it ends. */
   takenOverBy?: Scope;
+  readonly isOpen?: boolean;
 
   /** Throws where it takes no more calls. Otherwise `dismiss` follows. */
   admit(visit: Visit): void;
@@ -28,29 +30,16 @@ export interface Occupant {
   readonly kind: 'stream' | 'load' | 'holder';
   /** Since when it has been waiting for the application, if it is. */
   readonly idleSince: number | undefined;
+  /** How many seconds of that are ordinary, if more than one. */
+  readonly patience?: number;
   /** Ends it, so that the session is freed. */
   abandon(reason: Error): void;
 }
 
-const STALL_MS = 1000;
-
 /** Whether it has waited so long for the application that the application is probably waiting for it. */
 export function isStalled(occupant: Occupant | undefined): boolean {
   const since = occupant?.idleSince;
-  return since !== undefined && Date.now() - since > STALL_MS;
-}
-
-export function stalledBehind({ label, occupant }: Visit): SqlfaceError {
-  const fixes = {
-    stream: ['open stream', 'Finish or leave its loop first, or make this call on another connection.'],
-    load: ['bulk copy', 'Read its records from another connection.'],
-    holder: ['open transaction', 'Commit it or roll it back first.'],
-  };
-  const [what, fix] = fixes[occupant?.kind ?? 'holder'];
-  return new SqlfaceError(
-    'CONNECTION_BUSY',
-    `This call would wait for ever behind the ${what} of ${label} on the same connection. ${fix}`,
-  );
+  return since !== undefined && Date.now() - since > (occupant?.patience ?? 1) * 1000;
 }
 
 interface Frame {
@@ -75,8 +64,22 @@ export function ambientScope(scope: Scope): Scope {
 /** Where a call that is made now on `scope` runs. */
 export function currentScope(scope: Scope): Scope {
   let current = ambientScope(scope);
-  while (current.takenOverBy) current = current.takenOverBy;
+  while (current.takenOverBy?.isOpen) current = current.takenOverBy;
   return current;
+}
+
+/** The end of `scope` waits for each `transaction(work)` under it, so that work must not wait for the end. */
+export function checkNotInside(scope: Scope, label: string): void {
+  for (let frame = frames.getStore(); frame; frame = frame.outer) {
+    if (!frame.transaction.isOpen || !isUnder(frame.transaction, scope)) continue;
+    const message =
+      'It would wait for ever for the transaction() that it is called in. Let that return first.';
+    throw blame(new TransactionError('TRANSACTION_NESTED', message), label);
+  }
+}
+
+function isUnder({ parent }: Scope, scope: Scope): boolean {
+  return parent !== undefined && (parent === scope || isUnder(parent, scope));
 }
 
 function follow({ transaction, outer }: Frame, scope: Scope): Scope {

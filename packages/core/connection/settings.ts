@@ -64,7 +64,7 @@ export function invalidOption(name: string, expected: string): ContractError {
   return new ContractError('INVALID_OPTION', `"${name}" must be ${expected}.`);
 }
 
-function checkNames(options: object, known: readonly string[], prefix: string): void {
+export function checkNames(options: object, known: readonly string[], prefix: string): void {
   const unknown = Object.keys(options).find((name) => !known.includes(name));
   if (unknown === undefined) return;
   const advice = suggest(unknown, known) || ` The options are ${known.join(', ')}.`;

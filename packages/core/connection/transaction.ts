@@ -1,15 +1,16 @@
 import type { TransactionOptions } from '../api/options.js';
-import { DatabaseError, SqlfaceError, TransactionError } from '../errors.js';
+import { TransactionError } from '../errors.js';
 import { blame } from './blame.js';
 import { Held } from './held.js';
-import { pause } from './interrupt.js';
 import type { Lease } from './lease.js';
-import { ambientScope, currentScope, runInside, type Scope } from './scope.js';
-import { backOff, checkedCount, invalidOption } from './settings.js';
+import { checkNotInside, currentScope, type Scope } from './scope.js';
+import { checkedCount, checkNames, invalidOption } from './settings.js';
 import { checkCanGoOn, UnitOfWork } from './unit-of-work.js';
 import { Visit } from './visit.js';
 
 const ISOLATIONS = ['read uncommitted', 'read committed', 'repeatable read', 'serializable', 'snapshot'];
+/** Seconds that `work` may spend on other things while something waits for its transaction to end. */
+const PATIENCE_WITH_WORK = 30;
 
 /** A transaction or a savepoint, as the place where calls run. */
 export class TransactionScope extends Held {
@@ -29,21 +30,18 @@ export class TransactionScope extends Held {
   static async begin(
     from: Scope,
     label: string,
-    options: TransactionOptions = {},
+    given?: TransactionOptions,
     managed = false,
   ): Promise<TransactionScope> {
     const scope = currentScope(from);
     const stay = new Visit(scope, label);
     try {
-      const outer = scope instanceof TransactionScope ? scope.options : undefined;
-      checkOptions(options, outer);
+      const options = checkedOptions(given ?? {});
       await stay.enter();
-      const transaction = new TransactionScope(
-        stay,
-        await beginUnit(stay, options),
-        outer ?? options,
-        managed,
-      );
+      const outer = scope instanceof TransactionScope ? scope.options : undefined;
+      if (stay.lease?.inTransaction) checkFitsInside(options, outer ?? {});
+      const unit = await beginUnit(stay, options);
+      const transaction = new TransactionScope(stay, unit, outer ?? options, managed);
       if (!managed && scope.parent) scope.takenOverBy = transaction;
       return transaction;
     } catch (error) {
@@ -53,18 +51,13 @@ export class TransactionScope extends Held {
     }
   }
 
-  get isOpen(): boolean {
-    return !this.ending;
-  }
-
   /** A conflict ends the whole transaction, so only the outermost can run again. */
   get canRunAgain(): boolean {
     return !this.unit.savepoint && this.outcome !== 'committed';
   }
 
-  /** Its `work` will end it, however long that takes. */
-  override get idleSince(): number | undefined {
-    return this.managed ? undefined : super.idleSince;
+  override get patience(): number | undefined {
+    return this.managed ? PATIENCE_WITH_WORK : super.patience;
   }
 
   override checkUsable(lease: Lease): void {
@@ -73,10 +66,10 @@ export class TransactionScope extends Held {
 
   async commit(label = 'Transaction.commit'): Promise<void> {
     this.checkCanEnd(label);
-    const nestedIsOpen = this.takenOverBy !== undefined;
+    const nestedIsOpen = this.takenOverBy?.isOpen;
     this.outcome = 'failed';
     await this.end(label, async (visit) => {
-      if (!nestedIsOpen) return this.unit.commit(visit);
+      if (!nestedIsOpen) return await this.unit.commit(visit);
       await this.unit.rollback();
       throw new TransactionError(
         'TRANSACTION_ROLLED_BACK',
@@ -88,52 +81,47 @@ export class TransactionScope extends Held {
 
   async rollback(label = 'Transaction.rollback'): Promise<void> {
     // The usual `catch` around a commit that fails calls this next.
-    if (this.outcome !== 'failed') this.checkCanEnd(label);
-    await this.dispose();
+    if (this.outcome === 'failed') return await this.giveBack();
+    this.checkCanEnd(label);
+    this.outcome = 'rolled back';
+    await this.end(label, async () => {
+      const { lease } = this;
+      // No call has failed, so nobody knows yet that the work may have been committed.
+      if (lease.status === 'idle' && lease.lastError === undefined)
+        checkCanGoOn(lease, 'Nothing was rolled back by this call.');
+      await this.unit.rollback();
+    });
   }
 
+  /** A repository that is disposed of inside `work` must not undo what `transaction(work)` will report as done. */
   override async dispose(): Promise<void> {
+    if (this.managed) return;
+    checkNotInside(this, 'Transaction.rollback');
+    await this.giveBack();
+  }
+
+  override giveBack(): Promise<void> {
     this.outcome ??= 'rolled back';
-    await (this.ending ?? this.end('Transaction.rollback', () => this.unit.rollback()));
+    return super.giveBack();
+  }
+
+  protected override discardWork(): Promise<void> {
+    return this.unit.rollback();
   }
 
   protected override endedError(): Error {
     const how = this.outcome === 'failed' ? 'ended' : `been ${this.outcome}`;
-    const advice = this.managed
-      ? 'Await every call before the work of transaction() returns.'
-      : 'Begin a new one.';
+    const advice = this.wasAbandoned
+      ? 'It was still open when its connection was closed, or the transaction around it ended.'
+      : this.managed
+        ? 'Await every call before the work of transaction() returns.'
+        : 'Begin a new one.';
     return new TransactionError('TRANSACTION_FINISHED', `The transaction has already ${how}. ${advice}`);
   }
 
   private checkCanEnd(label: string): void {
     if (this.ending) throw blame(this.endedError(), label);
-    const inner = ambientScope(this);
-    if (inner === this || !(inner as TransactionScope).isOpen) return;
-    const message =
-      'A transaction cannot end from inside one that is nested in it. Let the nested work return first.';
-    throw blame(new TransactionError('TRANSACTION_NESTED', message), label);
-  }
-}
-
-/** Commits when `work` returns and rolls back when it throws, again after a conflict if `retries` allows. */
-export async function runTransaction<R>(
-  from: Scope,
-  work: (transaction: TransactionScope) => Promise<R>,
-  options?: TransactionOptions,
-): Promise<R> {
-  const label = 'Commands.transaction';
-  for (let attempt = 1; ; attempt++) {
-    const transaction = await TransactionScope.begin(from, label, options, true);
-    try {
-      const result = await runInside(transaction, () => work(transaction));
-      if (transaction.isOpen) await transaction.commit(label);
-      else await transaction.dispose();
-      return result;
-    } catch (error) {
-      await transaction.dispose();
-      if (attempt > (options?.retries ?? 0) || !transaction.canRunAgain || !isConflict(error)) throw error;
-      await pause(backOff(from.database.settings, attempt - 1));
-    }
+    checkNotInside(this, label);
   }
 }
 
@@ -149,23 +137,20 @@ async function beginUnit(stay: Visit, options: TransactionOptions): Promise<Unit
   }
 }
 
-function checkOptions(
-  { isolation, readOnly, retries }: TransactionOptions,
-  outer: TransactionOptions | undefined,
-): void {
-  checkedCount(retries ?? 0, 'retries', 0);
-  if (isolation !== undefined && !ISOLATIONS.includes(isolation)) {
-    throw invalidOption('isolation', `one of: ${ISOLATIONS.join(', ')}`);
-  }
-  if (outer && ((isolation && isolation !== outer.isolation) || (readOnly && !outer.readOnly))) {
+function checkedOptions(options: TransactionOptions): TransactionOptions {
+  if (typeof options !== 'object')
+    throw invalidOption('options', "an object, as { isolation: 'serializable' }");
+  checkNames(options, ['isolation', 'readOnly', 'retries'], '');
+  checkedCount(options.retries ?? 0, 'retries', 0);
+  if (options.isolation === undefined || ISOLATIONS.includes(options.isolation)) return options;
+  throw invalidOption('isolation', `one of: ${ISOLATIONS.join(', ')}`);
+}
+
+function checkFitsInside({ isolation, readOnly }: TransactionOptions, outer: TransactionOptions): void {
+  if ((isolation && isolation !== outer.isolation) || (readOnly && !outer.readOnly)) {
     throw new TransactionError(
       'TRANSACTION_NESTED',
       'A nested transaction is a savepoint, and cannot change isolation or readOnly. Set them on the outermost one.',
     );
   }
-}
-
-function isConflict(error: unknown): boolean {
-  if (error instanceof DatabaseError) return error.kind === 'deadlock' || error.kind === 'serialization';
-  return error instanceof SqlfaceError && error.code === 'TRANSACTION_ROLLED_BACK' && isConflict(error.cause);
 }

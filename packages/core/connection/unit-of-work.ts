@@ -1,5 +1,5 @@
 import type { TransactionOptions } from '../api/options.js';
-import { messageOf, TransactionError } from '../errors.js';
+import { DatabaseError, messageOf, TransactionError } from '../errors.js';
 import { succeedsWithin } from './interrupt.js';
 import type { Lease } from './lease.js';
 import type { Visit } from './visit.js';
@@ -19,9 +19,16 @@ export class UnitOfWork {
     const lease = visit.lease as Lease;
     const savepoint =
       lease.status === 'idle' ? undefined : `sqlface_${(savepointCount = (savepointCount % 1e9) + 1)}`;
-    await visit.guard(savepoint ? visit.session.savepoint(savepoint) : visit.session.begin(options));
+    const unit = new UnitOfWork(lease, savepoint);
+    try {
+      await visit.guard(savepoint ? visit.session.savepoint(savepoint) : visit.session.begin(options));
+    } catch (error) {
+      // An interrupt may have come too late to stop BEGIN.
+      if (!savepoint) await unit.rollback();
+      throw error;
+    }
     lease.lastError = undefined;
-    return new UnitOfWork(lease, savepoint);
+    return unit;
   }
 
   /** Whatever it throws, nothing of the unit is left open. */
@@ -40,9 +47,12 @@ export class UnitOfWork {
   /** It never rejects: a session that cannot roll back is closed, and then the server does it. */
   async rollback(): Promise<void> {
     const { lease, savepoint } = this;
-    if (lease.status === 'idle' || lease.status === 'broken') return;
+    if (!lease.inTransaction) return;
     const { session } = lease;
-    const undone = savepoint ? session.rollbackToSavepoint(savepoint) : session.rollback();
+    // A savepoint outlasts the rollback to it, and would pile up.
+    const undone = savepoint
+      ? session.rollbackToSavepoint(savepoint).then(() => session.releaseSavepoint(savepoint))
+      : session.rollback();
     let refused = false;
     const noteRefusal = (error: unknown): never => {
       refused = true;
@@ -55,9 +65,12 @@ export class UnitOfWork {
 
   private async commitOnServer(visit: Visit): Promise<void> {
     const { session } = visit;
+    let isCommitted = false;
     try {
-      await visit.guard(session.commit());
+      await visit.guard(session.commit().then(() => (isCommitted = true)));
     } catch (error) {
+      // The interrupt came too late to stop it.
+      if (isCommitted) return;
       const isLost =
         this.lease.status === 'broken' || visit.scope.database.dialect.classify(error).kind === 'connection';
       if (!isLost && !visit.interrupt?.fired) throw error;
@@ -74,13 +87,15 @@ export class UnitOfWork {
 export function checkCanGoOn(lease: Lease, consequence: string): void {
   const { status, lastError } = lease;
   if (status === 'transaction') return;
-  const options = { cause: lastError };
+  const options = lastError === undefined ? undefined : { cause: lastError };
   const after = lastError === undefined ? '' : ` The failure was: ${messageOf(lastError)}`;
-  if (status === 'idle' && lastError === undefined) {
-    throw new TransactionError(
-      'TRANSACTION_ENDED',
-      `An earlier command ended the transaction, by COMMIT, ROLLBACK or a statement that commits by itself. ${consequence}`,
-    );
+  // Any other failure may have come after a commit, as that of DDL does on MySQL.
+  if (status === 'idle' && !isConflict(lastError)) {
+    const what =
+      lastError === undefined
+        ? 'An earlier command ended the transaction, by COMMIT, ROLLBACK or a statement that commits by itself.'
+        : 'The server ended the transaction when a command failed.';
+    throw new TransactionError('TRANSACTION_ENDED', `${what} ${consequence}${after}`, options);
   }
   const what = {
     idle: 'The server has rolled the transaction back.',
@@ -89,6 +104,15 @@ export function checkCanGoOn(lease: Lease, consequence: string): void {
       'A command failed, so the transaction can only be rolled back. To go on after a failure, nest that command in transaction().',
   }[status];
   throw new TransactionError('TRANSACTION_ROLLED_BACK', `${what} ${consequence}${after}`, options);
+}
+
+/** Whether the transaction lost to another one, and so may succeed when it is run again. */
+export function isConflict(error: unknown): boolean {
+  // The application may have wrapped the error in its own. The limit is for causes that form a circle.
+  for (let depth = 0; depth < 10 && error instanceof Error; depth++, error = error.cause) {
+    if (error instanceof DatabaseError) return error.kind === 'deadlock' || error.kind === 'serialization';
+  }
+  return false;
 }
 
 /** Runs `work` all or nothing on a session that the caller already has. */

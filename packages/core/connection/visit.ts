@@ -19,6 +19,7 @@ export class Visit {
   /** For VisitList. */
   place = 0;
   beganInTransaction = false;
+  private wasLetIn = false;
   private admitted = false;
   private turns: Turns | undefined = undefined;
 
@@ -85,7 +86,7 @@ export class Visit {
   /** After a command: the pool would roll back what it began, so that must not pass for success. */
   checkNothingLeftOpen(): void {
     const lease = this.lease as Lease;
-    if (this.scope.parent || lease.foreign || lease.status === 'idle' || lease.status === 'broken') return;
+    if (this.scope.parent || lease.foreign || !lease.inTransaction) return;
     throw new TransactionError(
       'TRANSACTION_LEFT_OPEN',
       'The command began a transaction and left it open, so it is rolled back. Commit it in the same command, or use transaction().',
@@ -96,7 +97,7 @@ export class Visit {
   blame(error: unknown): unknown {
     const isAbort = this.interrupt?.fired && error === this.interrupt.reason && !this.interrupt.timedOut;
     const blamed = isAbort ? error : blame(error, this.label, this.scope.database.dialect);
-    if (this.lease && this.lease.status !== 'transaction') this.lease.lastError ??= blamed;
+    if (this.lease && this.wasLetIn && this.hasSpoilt(this.lease)) this.lease.lastError ??= blamed;
     return blamed;
   }
 
@@ -125,6 +126,11 @@ export class Visit {
     this.lease = lease;
     this.beganInTransaction = lease.status !== 'idle';
     this.scope.checkUsable(lease);
+    this.wasLetIn = true;
+  }
+
+  private hasSpoilt({ status }: Lease): boolean {
+    return status === 'idle' ? this.beganInTransaction : status !== 'transaction';
   }
 
   private async acquireInTurn(order: Turns): Promise<void> {

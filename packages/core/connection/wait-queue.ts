@@ -52,9 +52,9 @@ export class WaitQueue<T> {
     this.remove(this.first)?.reject(error);
   }
 
-  /** Each gets an error of its own, which will be given its method's name. */
-  failAll(error: () => Error): void {
-    while (this.first) this.failFirst(error());
+  /** Each gets an error of its own, which will be given its method's name. The last `spared` go on waiting. */
+  failAll(error: () => Error, spared = 0): void {
+    while (this.length > spared) this.failFirst(error());
   }
 
   private remove(waiter: Waiter<T> | undefined): Waiter<T> | undefined {
