@@ -59,6 +59,7 @@ describeOn(named('postgres', 'postgres-plain'), 'describing without running', (d
   it("lists the users' routines that can be called", async () => {
     const names = (await session.catalog.listRoutines(undefined)).map(({ name }) => name);
     expect(names).to.deep.equal(['add_beer', 'all_beers', 'nothing', 'opened']);
+    expect(await session.catalog.listSchemas?.()).to.deep.equal(['public']);
     expect(await session.catalog.listRoutines('other')).to.deep.equal([]);
   });
 });

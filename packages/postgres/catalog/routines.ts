@@ -71,8 +71,16 @@ const LIST = catalogQuery(
   ...NAME_PARAMETERS,
 );
 
+const SCHEMAS = catalogQuery(
+  `SELECT nspname AS name FROM pg_namespace WHERE nspname !~ '^pg_' AND nspname <> 'information_schema' ORDER BY 1`,
+);
+
 const POLYMORPHIC =
   /^(?:"any"|any(?:compatible)?(?:element|array|nonarray|enum|range|multirange)?|record(?:\[\])?)$/;
+
+export async function listSchemas({ lookup }: CatalogSource): Promise<string[]> {
+  return (await lookup<{ name: string }>(SCHEMAS)).map(({ name }) => name);
+}
 
 export function listRoutines(
   { lookup }: CatalogSource,

@@ -17,6 +17,10 @@ export interface PGliteTransaction {
   exec(sql: string): Promise<unknown>;
 }
 
+interface CopyInput {
+  data?: string | Uint8Array;
+}
+
 type Action = (reply: Reply) => unknown;
 
 /** Older versions of PGlite copy the options' keys. */
@@ -37,7 +41,7 @@ export class PGliteTransactionLink implements Link, Request {
   private actions: Action[] = [];
   private statement = { sql: '', types: [] as readonly number[] };
   private values: readonly Encoded[] = [];
-  private input: { data?: string } = {};
+  private input: CopyInput = {};
   /** The rows that a suspended portal has yet to give. */
   private rest: Result['rows'] | undefined;
 
@@ -80,7 +84,7 @@ export class PGliteTransactionLink implements Link, Request {
     });
   }
 
-  copy(data: string | undefined): void {
+  copy(data: CopyInput['data']): void {
     this.input.data = data;
   }
 
@@ -115,7 +119,7 @@ export class PGliteTransactionLink implements Link, Request {
   private async start(
     { sql, types }: { sql: string; types: readonly number[] },
     values: readonly Encoded[],
-    { data }: { data?: string },
+    { data }: CopyInput,
     reply: Reply,
   ): Promise<number> {
     // PGlite takes COPY's input as a file of its own.

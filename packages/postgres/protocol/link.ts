@@ -16,7 +16,7 @@ export interface Request {
   closeStatement(name: string): void;
   closePortal(portal: string): void;
   /** The whole input of the COPY just executed. Without any, a COPY that waits for input fails. */
-  copy(data: string | undefined): void;
+  copy(data: string | Uint8Array | undefined): void;
   sync(): void;
   query(sql: string): void;
 }

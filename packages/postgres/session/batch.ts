@@ -12,7 +12,7 @@ export interface Step {
   readonly values: readonly Encoded[];
   readonly prepared?: Prepared;
   /** Present for a COPY, which may wait for input. */
-  readonly copy?: { readonly data?: string };
+  readonly copy?: { readonly data?: string | Uint8Array };
 }
 
 const GUARD = 'SAVEPOINT sqlface_guard';

@@ -10,17 +10,16 @@ import type {
   Values,
 } from '../../core/driver/session.js';
 import type { SentValue, TableColumn } from '../../core/driver/values.js';
-import { findRoutines, listRoutines } from '../catalog/routines.js';
+import { findRoutines, listRoutines, listSchemas } from '../catalog/routines.js';
 import { findTables, type PgColumn } from '../catalog/tables.js';
 import type { Lookup } from '../catalog/lookup.js';
 import type { TypeCatalog } from '../catalog/type-catalog.js';
 import type { PgCommand } from '../commands/statement.js';
-import { quoteName } from '../commands/syntax.js';
-import { NONE, type Link } from '../protocol/link.js';
-import { copyText } from '../values/copy-text.js';
+import type { Link } from '../protocol/link.js';
 import { Call } from './call.js';
 import { Channel } from './channel.js';
 import { describe } from './describe.js';
+import { load } from './load.js';
 import type { PreparedStatements } from './prepared.js';
 import { runScript } from './script.js';
 
@@ -48,6 +47,7 @@ export class PgSession implements Session<PgCommand> {
   readonly catalog: Catalog = {
     findRoutines: (name) => findRoutines(this.fresh(), name),
     listRoutines: (schema) => listRoutines(this.fresh(), schema),
+    listSchemas: () => listSchemas(this.fresh()),
     findTables: (name) => findTables(this.fresh(), name),
   };
 
@@ -86,20 +86,12 @@ export class PgSession implements Session<PgCommand> {
     };
   }
 
-  async load(
+  load(
     table: Table,
     columns: readonly TableColumn[],
     rows: readonly (readonly SentValue[])[],
   ): Promise<void> {
-    const name = quoteName(table.schema, table.name);
-    if (columns.length === 0) {
-      return this.fresh().command(
-        `INSERT INTO ${name} SELECT FROM pg_catalog.generate_series(1, ${rows.length})`,
-      );
-    }
-    const sql = `COPY ${name} (${columns.map((column) => quoteName(column.name)).join(', ')}) FROM STDIN`;
-    const copy = { data: copyText(columns as readonly PgColumn[], rows) };
-    await this.fresh().exchange((batch) => batch.run({ sql, declared: NONE, values: NONE, copy }));
+    return load(this.fresh(), table, columns as readonly PgColumn[], rows);
   }
 
   script(text: string): Promise<void> {

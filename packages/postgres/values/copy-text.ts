@@ -1,16 +1,13 @@
 import type { SentValue } from '../../core/driver/values.js';
 import { encodeText } from './encode.js';
-import type { PgType } from './types.js';
+import type { NamedType } from './types.js';
 
 const SPECIAL = /[\\\t\n\r]/;
 const EVERY_SPECIAL = new RegExp(SPECIAL, 'g');
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r' };
 
 /** Rows in COPY's text format. */
-export function copyText(
-  columns: readonly { readonly name: string; readonly type: PgType }[],
-  rows: readonly (readonly SentValue[])[],
-): string {
+export function copyText(columns: readonly NamedType[], rows: readonly (readonly SentValue[])[]): string {
   let data = '';
   for (const row of rows) {
     for (let at = 0; at < columns.length; at++) {

@@ -2,7 +2,7 @@ import type { ColumnUse } from '../../core/driver/session.js';
 import { canGenerate, generate } from '../../core/support/generate.js';
 import { int16At, int32At, textAt } from '../protocol/bytes.js';
 import { textDecoder } from './decode-text.js';
-import { DAY, dateValue, timestampValue, type TimeValue } from './time.js';
+import { DAY, dateValue, EPOCH, timestampValue, type TimeValue } from './time.js';
 import { Oid, type PgType } from './types.js';
 
 type ByteDecoder = (buffer: Buffer, at: number, end: number) => unknown;
@@ -10,8 +10,6 @@ type ByteDecoder = (buffer: Buffer, at: number, end: number) => unknown;
 /** Reads the columns of one DataRow message. It returns the same array each time. */
 export type ByteRowReader = (buffer: Buffer, at: number, end: number) => unknown[];
 
-/** The server counts time from 2000-01-01. */
-const EPOCH = 946_684_800_000;
 const WORD = 2 ** 32;
 const INT32_MAX = 2 ** 31 - 1;
 const INT32_MIN = -(2 ** 31);

@@ -30,7 +30,7 @@ export function encodeText(value: Value, type: PgType, name: string): string | n
 }
 
 function encodeObject(value: object, type: PgType, name: string): string | null {
-  if (type.kind === 'json') return toJsonText(value);
+  if (type.kind === 'json') return encodeJson(value, name);
   if (value instanceof Date)
     return type.kind === 'time' ? value.toISOString().slice(-13, -1) : formatTime(value);
   if (value instanceof Uint8Array) return `\\x${Buffer.from(value).toString('hex')}`;
@@ -40,12 +40,24 @@ function encodeObject(value: object, type: PgType, name: string): string | null 
   }
   if (Array.isArray(value) && type.element) return encodeArray(value as Value[], type.element, name);
   if (type.attributes) return encodeRecord(attributesOf(value, type, name), type, name);
-  if (type.kind === 'text') return toJsonText(value);
+  if (type.kind === 'text') return encodeJson(value, name);
   throw new BindingError(
-    'PARAMETER_TYPE',
+    'INVALID_VALUE',
     `"${name}" has the type ${type.name}, which cannot take ${Array.isArray(value) ? 'a list' : 'an object'}. ` +
       'Pass a value of that type, or write IN (@name) for a list.',
   );
+}
+
+function encodeJson(value: object, name: string): string {
+  try {
+    return toJsonText(value);
+  } catch (cause) {
+    throw new BindingError(
+      'INVALID_VALUE',
+      `"${name}" cannot be written as JSON. Pass plain data with no cycle.`,
+      { cause },
+    );
+  }
 }
 
 function encodeArray(items: readonly Value[], element: PgType, name: string): string {
@@ -79,7 +91,7 @@ function attributesOf(
   );
   if (members.every((member) => member === undefined)) {
     throw new BindingError(
-      'PARAMETER_TYPE',
+      'INVALID_VALUE',
       `No member of "${name}" is named as an attribute of ${typeName}.`,
     );
   }

@@ -1,4 +1,6 @@
 export const DAY = 86_400_000;
+/** The server counts time from 2000-01-01. */
+export const EPOCH = 946_684_800_000;
 const LAST_DATE = 8.64e15;
 
 const ISO_OUTPUT =

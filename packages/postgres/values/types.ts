@@ -9,7 +9,13 @@ export interface PgType {
   /** What separates values of this type in an array, where that is not a comma. */
   readonly delimiter?: string;
   /** Present for a composite. */
-  readonly attributes?: readonly { readonly name: string; readonly type: PgType }[];
+  readonly attributes?: readonly NamedType[];
+}
+
+/** A column or an attribute. */
+export interface NamedType {
+  readonly name: string;
+  readonly type: PgType;
 }
 
 export const enum Oid {
@@ -20,8 +26,11 @@ export const enum Oid {
   Int2 = 21,
   Int4 = 23,
   Text = 25,
+  Json = 114,
   Float8 = 701,
   Money = 790,
+  Bpchar = 1042,
+  Varchar = 1043,
   Date = 1082,
   Timestamp = 1114,
   Timestamptz = 1184,
@@ -29,6 +38,7 @@ export const enum Oid {
   Refcursor = 1790,
   Record = 2249,
   Void = 2278,
+  Uuid = 2950,
   Jsonb = 3802,
 }
 
@@ -43,12 +53,12 @@ const BUILT_IN: readonly (readonly [number, number, string, ValueKind])[] = [
   [Oid.Int4, 1007, 'integer', 'integer'],
   [Oid.Text, 1009, 'text', 'text'],
   [26, 1028, 'oid', 'integer'],
-  [114, 199, 'json', 'json'],
+  [Oid.Json, 199, 'json', 'json'],
   [700, 1021, 'real', 'float'],
   [Oid.Float8, 1022, 'double precision', 'float'],
   [Oid.Money, 791, 'money', 'decimal'],
-  [1042, 1014, 'bpchar', 'text'],
-  [1043, 1015, 'character varying', 'text'],
+  [Oid.Bpchar, 1014, 'bpchar', 'text'],
+  [Oid.Varchar, 1015, 'character varying', 'text'],
   [Oid.Date, 1182, 'date', 'date'],
   [1083, 1183, 'time without time zone', 'time'],
   [Oid.Timestamp, 1115, 'timestamp without time zone', 'timestamp'],
@@ -58,7 +68,7 @@ const BUILT_IN: readonly (readonly [number, number, string, ValueKind])[] = [
   [Oid.Refcursor, 2201, 'refcursor', 'text'],
   [Oid.Record, 2287, 'record', 'text'],
   [Oid.Void, 0, 'void', 'text'],
-  [2950, 2951, 'uuid', 'uuid'],
+  [Oid.Uuid, 2951, 'uuid', 'uuid'],
   [Oid.Jsonb, 3807, 'jsonb', 'json'],
 ];
 
