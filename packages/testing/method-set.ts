@@ -9,6 +9,8 @@ export class MethodSet {
   readonly all = new Map<string | symbol, MockedMethod>();
   /** The name of the method that was called last, disposal aside. */
   latest: string | undefined;
+  /** What has these methods, once it is built. */
+  object: object | undefined;
 
   constructor(
     readonly owner: string,

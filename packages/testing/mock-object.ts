@@ -3,24 +3,27 @@ import { Blueprint } from '../core/repository/blueprint.js';
 import { ConnectionWrapper } from '../core/repository/connection-wrapper.js';
 import type { Attachment } from '../core/repository/implement.js';
 import { createInstance, defineMethod } from '../core/repository/subclass.js';
-import type { Methods } from './method-set.js';
+import type { MethodSet } from './method-set.js';
 
 type Concrete = new (...args: unknown[]) => object;
 
 /** An ordinary object for an interface, and a real instance for a class. */
-export function createObject(data: ContractData, methods: Methods, args: readonly unknown[]): object {
+export function createObject(data: ContractData, set: MethodSet, args: readonly unknown[]): object {
   const base = (data.class?.() ?? class {}) as Concrete;
   const type = class extends base {};
   Object.defineProperty(type, 'name', { value: data.class ? base.name : data.name });
-  if (!data.class) return Object.assign(new type(), methods);
+  if (!data.class) return Object.assign(new type(), set.functions());
 
-  // On the prototype, for the constructor to call. ConnectionWrapper finds its commands through the
-  // attachment, so a class that overrides one keeps its own code.
   const isWrapper = base.prototype instanceof ConnectionWrapper;
-  for (const name of Reflect.ownKeys(methods)) {
-    const isCommand = isWrapper && Object.hasOwn(ConnectionWrapper.prototype as object, name);
-    if (!isCommand) defineMethod(type.prototype, name, methods[name]);
+  for (const [name, { call }] of set.all) {
+    // ConnectionWrapper finds its commands through the attachment, so an override can call `super`.
+    if (isWrapper && Object.hasOwn(ConnectionWrapper.prototype as object, name)) continue;
+    const isDeclaredAbstract = data.methods.some((method) => method.name === name);
+    // A class may give `close` or `commit` a body. The rest go on the prototype, for the constructor to call.
+    if (name in base.prototype && !isDeclaredAbstract) set.all.delete(name);
+    else defineMethod(type.prototype, name, call);
   }
+  const methods = set.functions();
   const finished = Blueprint.of({ ...data, methods: [], connectionGetters: [], class: () => type });
   return createInstance(finished, { connection: () => methods } as Attachment, args);
 }

@@ -24,7 +24,7 @@ export function mock<T>(contract?: Contract<T>, ...constructorArguments: unknown
     });
   }
   addOwnMethods(set, data);
-  const object = createObject(data, set.functions(), constructorArguments);
+  const object = (set.object = createObject(data, set, constructorArguments));
   return {
     object: object as T,
     on: stubsOf(set, object) as Mock<T>['on'],

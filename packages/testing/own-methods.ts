@@ -38,7 +38,7 @@ function addCommands(set: MethodSet, advice?: string): void {
   const beginTransaction = (): Methods => {
     const ending = new MethodSet(set.owner, set.scopes);
     addEnding(ending, 'rollback', 'commit');
-    return { ...commands, ...ending.functions() };
+    return (ending.object = { ...commands, ...ending.functions() });
   };
   const defaults: Partial<Methods> = {
     beginTransaction,
@@ -62,9 +62,11 @@ function commandReader(name: keyof Connection): Behaviour['read'] {
 /** These succeed without a stub. Disposal calls `onDisposal`, unless one of them was the last call. */
 function addEnding(set: MethodSet, onDisposal: string, ...others: string[]): void {
   const read: Behaviour['read'] = () => ({ args: [], delivery: 'promise' });
-  const [end] = [onDisposal, ...others].map((name) => set.add(name, { read, otherwise: () => {} }));
-  const hasEnded = (): boolean => [onDisposal, ...others].some((name) => name === set.latest);
-  set.add(Symbol.asyncDispose, { read, otherwise: () => (hasEnded() ? undefined : end()) });
+  const names = [onDisposal, ...others];
+  for (const name of names) set.add(name, { read, otherwise: () => {} });
+  const dispose = (): unknown =>
+    names.some((name) => name === set.latest) ? undefined : (set.object as Methods)[onDisposal]();
+  set.add(Symbol.asyncDispose, { read, otherwise: dispose });
 }
 
 /** The connection has methods of its own, as the repository may well have an `insert` too. */

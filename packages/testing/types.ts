@@ -1,8 +1,8 @@
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- `Parameters` and `ReturnType` ask for it
 type Method = (...args: any[]) => any;
 
-/** Each overload as a function of its own, since `Parameters` sees only the last. */
-type Signatures<F> = F extends {
+/** The arguments and result of each overload, since `Parameters` sees only the last. The first repeats to fill the list. */
+type Overloads<F> = F extends {
   (...args: infer A1): infer R1;
   (...args: infer A2): infer R2;
   (...args: infer A3): infer R3;
@@ -12,18 +12,21 @@ type Signatures<F> = F extends {
   (...args: infer A7): infer R7;
   (...args: infer A8): infer R8;
 }
-  ? Signature<[A1, R1] | [A2, R2] | [A3, R3] | [A4, R4] | [A5, R5] | [A6, R6] | [A7, R7] | [A8, R8]>
+  ? [[A1, R1], [A2, R2], [A3, R3], [A4, R4], [A5, R5], [A6, R6], [A7, R7], [A8, R8]]
   : never;
 
 type Signature<Pair> = Pair extends [infer Args extends readonly unknown[], infer Result]
   ? (...args: Args) => Result
   : never;
 
-type AllOf<Union> = (Union extends unknown ? (part: Union) => void : never) extends (all: infer All) => void
-  ? All
-  : never;
+type Signatures<F> = Signature<Overloads<F>[number]>;
 
-type When<F extends Method, S> = AllOf<S extends Method ? (...args: Parameters<S>) => Stub<F, S> : never>;
+/** A signature for each overload, less the repeats, which would crowd the compiler's messages. */
+type When<F extends Method, List> = List extends [infer First, ...infer Rest]
+  ? [First, Rest[0]] extends [Rest[0], First]
+    ? When<F, Rest>
+    : ((...args: Parameters<Signature<First>>) => Stub<F, Signature<First>>) & When<F, Rest>
+  : unknown;
 
 /** `& object`, or a lone string would pass for a list of them. */
 type Value<Result> =
@@ -38,7 +41,7 @@ type Returned<Result> = [Result] extends [PromiseLike<unknown>] ? Promise<Awaite
  */
 export interface Stub<F extends Method, S extends Method = Signatures<F>> {
   /** Limits what follows to calls whose arguments deeply equal these. It replaces any earlier condition. */
-  readonly when: When<F, Signatures<F>>;
+  readonly when: When<F, Overloads<F>>;
   /** Limits what follows to calls that pass `test`. It replaces any earlier condition. */
   whenMatching(test: (...args: Parameters<Signatures<F>>) => boolean): Stub<F>;
   /** For a method that returns an AsyncIterable, `value` is its rows. */
