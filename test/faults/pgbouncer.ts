@@ -51,6 +51,7 @@ min_pool_size = 3
   const url = Object.assign(new URL(direct), { hostname: '127.0.0.1', port }).href;
   return {
     ...scratch,
+    engine: 'pgbouncer',
     url,
     connect: (options) => require('sqlface').connect(url, { ...options, prepare: false }),
     async drop() {

@@ -5,9 +5,7 @@ import type { Database } from '../connection/database.js';
 import type { Visit } from '../connection/visit.js';
 import { isRecord } from '../contract/instances.js';
 import { elementOf, isScalar } from '../contract/type.js';
-import { ContractError } from '../errors.js';
 import type { MappingContext } from '../mapping/context.js';
-import { StructureValue } from '../structure/builders.js';
 import { ResultPlan } from '../structure/result-plan.js';
 import { Merger } from './merge.js';
 import type { Method } from './method.js';
@@ -20,7 +18,6 @@ export class Plan {
   private schemaVersion = 0;
   private loaded: Binder | undefined = undefined;
   private result: ResultPlan;
-  private structures = new WeakMap<StructureValue, ResultPlan>();
   private oneRecord: Plan | undefined;
   private merging: Merger | undefined;
 
@@ -64,16 +61,7 @@ export class Plan {
 
   /** `structure` is the `returns` argument, if there is one. */
   resultPlan(structure?: unknown): ResultPlan {
-    if (structure === undefined || structure === null) return this.result;
-    if (!(structure instanceof StructureValue)) {
-      throw new ContractError(
-        'INVALID_STRUCTURE',
-        'The structure must be made by returns() or returnsSingle().',
-      );
-    }
-    let plan = this.structures.get(structure);
-    if (!plan) this.structures.set(structure, (plan = new ResultPlan(structure.spec, this.context)));
-    return plan;
+    return structure === undefined || structure === null ? this.result : this.result.withStructure(structure);
   }
 
   /** The plan for each record of the first argument, where the command does not take that list whole. */
@@ -95,7 +83,6 @@ export class Plan {
     this.mappingVersion = this.database.mappingVersion;
     this.context = this.database.mappingContext(this.method.command);
     this.result = new ResultPlan(this.method.result, this.context);
-    this.structures = new WeakMap();
     this.merging = undefined;
     this.loaded &&= new Binder(this.method, this.loaded.target, this.context);
   }
