@@ -1,0 +1,21 @@
+import { existsSync } from 'node:fs';
+import { usageError } from './terminal.js';
+
+export const URL_HELP = '      --url URL        The database, as for connect() (default: DATABASE_URL)';
+
+/** The database that a command reads. An embedded one is never created for it. */
+export function databaseUrl(given: string | undefined): string {
+  const url = given ?? process.env.DATABASE_URL;
+  if (!url) throw usageError('Name the database with --url, or set DATABASE_URL.');
+  const path = /^(?:sqlite|pglite):(?:\/\/)?(?!:memory:|memory:|file:)(.+)$/is.exec(url.trim())?.[1];
+  if (path && !existsSync(path)) throw usageError(`There is no database at ${path}.`);
+  return url;
+}
+
+/** `parseArgs` would repeat a stray argument, which may be a URL with a password. */
+export function refusePositionals(positionals: readonly string[], command: string): void {
+  if (positionals.length === 0) return;
+  throw usageError(
+    `${command} takes options only. Put --url before the database, and quote one that has spaces.`,
+  );
+}
