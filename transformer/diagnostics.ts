@@ -13,6 +13,8 @@ export class Report {
   readonly diagnostics: TS.Diagnostic[] = [];
   /** The files that were read, `.sql` files included. */
   readonly files = new Set<string>();
+  /** Of the `.sql` files, which can change while the program stays the same. */
+  readonly stamps = new Map<string, string>();
 
   error(kind: keyof typeof CODES, at: TS.Node | Span, message: string): void {
     const { file, start, length } = 'kind' in at ? spanOf(at) : at;

@@ -12,6 +12,7 @@ import { Report } from './diagnostics.js';
 import type { Extensions, ImportSite } from './edit/class-import.js';
 import { type ClassPath, findClass, isHidden } from './edit/class-path.js';
 import { findCalls, type OurCall } from './edit/find-calls.js';
+import { stampOf } from './project/stamp.js';
 
 /** One piece of data, which a function at the end of `scope` builds on first use. */
 export interface Capture {
@@ -82,7 +83,7 @@ export class Engine {
     if (refusal) return void report.error('contract', site, refusal);
     const alias = named && named.flags & ts.SymbolFlags.TypeAlias ? named : undefined;
     let contract = this.contracts.get(alias ?? type);
-    if (!contract) {
+    if (!contract || [...contract.table.report.stamps].some(([path, stamp]) => stampOf(path) !== stamp)) {
       const table = this.newTable(new Report());
       const described = describeContract({ type, alias }, site, table);
       contract = { ...described, json: JSON.stringify(described.data), table };

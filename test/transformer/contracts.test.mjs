@@ -20,6 +20,7 @@ interface Beer {
  * @bindChildrenFor Tables
  */
 interface Pour { glass: Glass }
+interface Tasting extends Pour { notes: string }
 interface Order { samplers: { beers: Beer[] }[]; makers: models.Maker[] }
 
 interface Crud<T, Key = number> {
@@ -71,6 +72,7 @@ interface Tags {
   /** @recordset 0 Beer, Glass together */
   together(): Promise<Beer[]>;
   pour(): Promise<Pour>;
+  tasting(): Promise<Tasting>;
   part(): Promise<Pick<Beer, 'id'>>;
 }
 interface Documented { /** @sql SELECT 2 */ restated(): Promise<number> }
@@ -165,6 +167,8 @@ describe('transformer: contracts', () => {
       1,
     ]);
     expect(named('Pour').recordset.map((ref) => c.tags.types[ref].name)).to.eql(['Pour', 'Glass']);
+    expect(named('Tasting').recordset.map((ref) => c.tags.types[ref].name)).to.eql(['Tasting', 'Glass']);
+    expect(named('Tasting').baseNames).to.eql(['Pour']);
     expect(named('Pour').bindChildrenFor).to.equal('tables');
   });
 

@@ -147,6 +147,12 @@ const CASES = [
     '@recordset',
     /no member of type Beer on Glass/,
   ],
+  [
+    'a child’s option on a join',
+    tagged('@recordset 0 Beer, Glass together groupBy=id'),
+    '@recordset',
+    /needs neither/,
+  ],
   ['a child with no parents', tagged('@recordset 0 Glass child'), '@recordset', /cannot be a child/],
   [
     'an index past the end',

@@ -23,10 +23,7 @@ export function describeObject(type: TS.Type, entry: Entry, table: TypeTable): O
   const tags = ancestry.map(
     (base) => new Tags(typeDeclarations(base.type.aliasSymbol, base.type.symbol), 'type', report),
   );
-  const bases = ancestry
-    .slice(1)
-    .filter((base) => namingSymbol(base.type))
-    .map((base) => idOf(base.type, checker, base.given));
+  const bases = ancestry.slice(1).filter((base) => namingSymbol(base.type));
   const instance = classTypeOf(type);
   const members = orderedProperties(type, checker).flatMap(
     (property) => describeMember(property, !!instance, table) ?? [],
@@ -36,12 +33,13 @@ export function describeObject(type: TS.Type, entry: Entry, table: TypeTable): O
     kind: 'object',
     name: nameOf(type, checker),
     id: idOf(type, checker),
-    bases: bases.length ? bases : undefined,
+    bases: bases.length ? bases.map((base) => idOf(base.type, checker, base.given)) : undefined,
+    baseNames: bases.length ? bases.map((base) => nameOf(base.type, checker)) : undefined,
     members,
     construct: instance && describeConstruction(instance, members, entry, table),
     bindChildrenFor: tags.map((own) => own.word<ChildBinding>('bindChildrenFor')).find(Boolean),
   };
-  const graph = tags[0].get('recordset');
+  const graph = tags.map((own) => own.get('recordset')).find(Boolean);
   if (graph) table.postpone(() => describeDefaultGraph(graph, entry.ref, table));
   return data;
 }

@@ -45,6 +45,11 @@ export function parseRecordsetTag(text: string): RecordsetTag {
   }
   if (modes.size > 1) throw new TagError('A recordset is either "child" or "together". Remove one.');
   if (options.into && options.into.length > 1) throw new TagError('into= names one member.');
+  if (modes.has('together') && (options.groupBy || options.parents)) {
+    throw new TagError(
+      'groupBy= and parents= are for a "child" recordset. Remove them: a join needs neither.',
+    );
+  }
   const impliesChild = options.id ?? options.groupBy ?? options.into ?? options.parents;
   return { index, typeNames, mode: [...modes][0] ?? (impliesChild && 'child'), options };
 }

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Report } from '../diagnostics.js';
+import { stampOf } from '../project/stamp.js';
 import { type Tag, unquote } from './tags.js';
 
 /** The text of the file that an `@sqlFile` tag names, with LF line ends. */
@@ -10,6 +11,7 @@ export function readSqlFile(tag: Tag, report: Report): string | undefined {
   const places = homesOf(tag).map((home) => resolve(dirname(home), name.replaceAll('\\', '/')));
   const path = places.find((place) => existsSync(place)) ?? places[0];
   report.files.add(path);
+  report.stamps.set(path, stampOf(path));
   try {
     const sql = decodeSql(readFileSync(path)).replace(/\r\n?/g, '\n').trim();
     if (sql) return sql;

@@ -138,6 +138,8 @@ export interface ObjectData {
   readonly id: string;
   /** The ids of every type that it extends, implements or intersects, at any depth. */
   readonly bases?: readonly string[];
+  /** The names of those types, in the same order. */
+  readonly baseNames?: readonly string[];
   /** Properties and accessors in declaration order, inherited ones first, whatever their visibility. No methods. */
   readonly members: readonly MemberData[];
   /** Present for a class, except one that only arguments use and that cannot be reached. */
