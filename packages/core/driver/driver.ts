@@ -16,6 +16,8 @@ export interface Driver {
   readonly defaults?: { readonly poolMax?: number; readonly commandTimeout?: number };
   /** Gives up by itself on a server that does not answer. */
   open(): Promise<Session>;
+  /** A borrowed engine that opens at once. Core then never closes a session that it leaves clean. */
+  openNow?(): Session;
   /** Called once, after every session is closed. It never ends what the application owns. */
   close(): Promise<void>;
 }
