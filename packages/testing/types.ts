@@ -53,17 +53,13 @@ export interface Stub<F extends Method, S extends Method = Signatures<F>> {
   readonly calls: Parameters<S>[];
 }
 
-/** The first branch is for `Mock<any>`, to which every mock must be assignable. */
-type Stubs<T> = 0 extends 1 & T
-  ? T
-  : {
-      readonly [K in keyof T as NonNullable<T[K]> extends Method ? K : never]-?: Stub<Extract<T[K], Method>>;
-    };
+/** The first branch keeps `any` as it is, so that every mock is a `Mock<any>`. */
+type StubOf<Member> = 0 extends 1 & Member ? Member : Stub<Extract<Member, Method>>;
 
 export interface Mock<T> {
   /** What the code under test is given. */
   readonly object: T;
-  readonly on: Stubs<T>;
+  readonly on: { readonly [K in keyof T as NonNullable<T[K]> extends Method ? K : never]-?: StubOf<T[K]> };
   /** Stubs made on this mock inside `work` are gone after it, also when it throws. */
   scope<R>(work: () => R | PromiseLike<R>): Promise<R>;
   /** Forgets every stub and every recorded call. */
