@@ -10,8 +10,6 @@ const UTC = /^([+-]00:00|(Etc\/)?UTC)$/i;
 
 /** The application's connection, whose settings it never sees changed. */
 export class BorrowedSession extends MysqlSession {
-  /** In which it sends and receives text. */
-  charsets: readonly string[] = [];
   /** Present where it is not UTC. */
   private zone?: string;
   private joinedTransaction = false;
@@ -26,14 +24,17 @@ export class BorrowedSession extends MysqlSession {
     super(new Channel(connection, keepsStatements));
   }
 
-  /** The application may have changed anything since the last turn. */
-  async readSettings(): Promise<void> {
+  /** The application may have changed anything since the last turn. Returns what makes the connection unfit. */
+  async readSettings(): Promise<string | undefined> {
     const [row] = await this.channel.select(SETTINGS);
     const [zone, systemZone, database, ...charsets] = row.map(String);
     this.zone = UTC.test(zone === 'SYSTEM' ? systemZone : zone) ? undefined : zone;
     this.joinedTransaction = this.status === 'transaction';
     this.channel.noteDatabase(database);
-    this.charsets = charsets;
+    const other = charsets.find((name) => !name.startsWith('utf8'));
+    if (other) return `The wrapped connection uses the character set ${other}. Set it to utf8mb4.`;
+    if (!this.pooled || this.channel.wire.status & Status.Autocommit) return undefined;
+    return 'The wrapped pool has autocommit off, so nobody would commit a call. Turn it on, or wrap a connection from the pool and commit that.';
   }
 
   override get status(): SessionStatus {

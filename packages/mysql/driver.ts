@@ -35,7 +35,8 @@ export function createDriver(target: string, options: ConnectOptions): Driver {
       () => channel.wire.onResult(new Error('The server does not answer.')),
       SET_UP_MS,
     );
-    return ready(session, channel.query(SET_UP)).finally(() => clearTimeout(timer));
+    await closingOnFailure(session, channel.query(SET_UP)).finally(() => clearTimeout(timer));
+    return session;
   }
   return { dialect, open: () => open().catch(rethrowAsConnecting), close: async () => {} };
 }
@@ -56,15 +57,10 @@ export function borrowDriver(native: object, options: ConnectOptions): Driver {
 
   async function open(): Promise<Session> {
     const session = new BorrowedSession(await take(), options.prepare !== false, pooled);
-    const other = (await ready(session, session.readSettings())).charsets.find(
-      (name) => !name.startsWith('utf8'),
-    );
-    if (other === undefined) return session;
+    const problem = await closingOnFailure(session, session.readSettings());
+    if (problem === undefined) return session;
     await session.close(false);
-    throw new SqlfaceError(
-      'INVALID_TARGET',
-      `The wrapped connection uses the character set ${other}. Set it to utf8mb4.`,
-    );
+    throw new SqlfaceError('INVALID_TARGET', problem);
   }
   return {
     dialect,
@@ -90,10 +86,9 @@ function unwrap(native: object): NativeConnection | NativePool {
   );
 }
 
-async function ready<S extends Session>(session: S, setUp: Promise<unknown>): Promise<S> {
+async function closingOnFailure<T>(session: Session, setUp: Promise<T>): Promise<T> {
   try {
-    await setUp;
-    return session;
+    return await setUp;
   } catch (error) {
     await session.close(true);
     throw error;

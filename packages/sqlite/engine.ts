@@ -15,7 +15,7 @@ export interface NativeColumn {
 /** Rows are arrays, and every integer is a bigint. */
 export interface Prepared {
   all(...values: Bound[]): unknown[][];
-  iterate(...values: Bound[]): Iterator<unknown[]>;
+  iterate(...values: Bound[]): IterableIterator<unknown[]>;
   run(...values: Bound[]): { changes: number | bigint; lastInsertRowid: bigint };
   /** Only for a reader. It describes the statement as it last ran. */
   columns(): NativeColumn[];
@@ -25,7 +25,8 @@ export interface Prepared {
 export interface Engine {
   isOpen(): boolean;
   inTransaction(): boolean;
-  prepare(sql: string): { statement: Prepared; reader: boolean };
+  /** `wildcard` says that the number of columns may change when the statement starts. */
+  prepare(sql: string, wildcard?: boolean): { statement: Prepared; reader: boolean };
   exec(sql: string): void;
   close(): void;
 }
@@ -70,8 +71,10 @@ function nodeEngine(database: NodeDatabase): Engine {
     inTransaction: () => database.isTransaction,
     exec: (sql) => database.exec(sql),
     close: () => database.close(),
-    prepare(sql) {
+    prepare(sql, wildcard) {
       const statement = database.prepare(sql);
+      // Node 22's `all` counts the columns before SQLite has recompiled the statement.
+      if (wildcard) statement.all = (...values) => [...statement.iterate(...values)];
       statement.setReadBigInts(true);
       statement.setReturnArrays(true);
       return { statement, reader: statement.columns().length > 0 };

@@ -57,7 +57,7 @@ export class Statements {
   /** Call it once the statement has started: SQLite recompiles it then, unasked, if the schema has changed. */
   shapeOf(step: Step, compiled: Compiled): RowShape {
     const { shape } = compiled;
-    if (shape && !(step.wildcard && this.shared && this.mayHaveChanged(compiled))) return shape;
+    if (shape && !(step.wildcard && this.mayHaveChanged(compiled))) return shape;
     const natives = compiled.statement.columns();
     return shape?.fits(natives) ? shape : (compiled.shape = new RowShape(natives));
   }
@@ -65,6 +65,7 @@ export class Statements {
   /** Asking for the version costs a fraction of asking for the columns. */
   private mayHaveChanged(compiled: Compiled): boolean {
     if (!compiled.shape?.fromMain) return true;
+    if (!this.shared) return false;
     this.schemaVersion ??= this.engine.prepare('PRAGMA schema_version').statement;
     const [[version]] = this.schemaVersion.all();
     const same = version === compiled.schemaVersion;
@@ -74,8 +75,8 @@ export class Statements {
     return true;
   }
 
-  private compile({ sql, insertsInto, upsert }: Step): Compiled {
-    const { statement, reader } = this.engine.prepare(sql);
+  private compile({ sql, wildcard, insertsInto, upsert }: Step): Compiled {
+    const { statement, reader } = this.engine.prepare(sql, wildcard);
     const key = insertsInto && columnsOf(this.engine, insertsInto).find((column) => column.rowid);
     let lastInsert: Prepared | undefined;
     if (key && upsert) {

@@ -77,6 +77,15 @@ describeOn(named('mysql'), 'values', (db) => {
     expect(row).to.deep.equal({ stamp, epoch: stamp.getTime() / 1000, span: '-100:02:03.5', ratio: 0.1 });
   });
 
+  it('keep the day in every kind of year', async () => {
+    for (const year of ['0001', '0099', '1600', '1900', '1969', '2000', '2024', '2100', '9999']) {
+      for (const day of ['01-01', '02-28', '03-01', '12-31']) {
+        const at = new Date(`${year}-${day}T23:59:59.999Z`);
+        expect(await db.conn.scalar<Date>('SELECT CAST(@at AS datetime(3))', { at })).to.deep.equal(at);
+      }
+    }
+  });
+
   it('refuse a zero date as a Date', async () => {
     await db.run(`SET sql_mode = ''; INSERT INTO moment (day) VALUES ('0000-00-00')`);
     await rejection(

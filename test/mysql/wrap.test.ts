@@ -98,6 +98,13 @@ describeOn(named('mysql'), 'wrap', (db) => {
     });
   }
 
+  it('refuses a pool without autocommit, in which nobody would commit', async () => {
+    const pool = poolOfOne();
+    await pool.query('SET autocommit = 0');
+    await rejection(wrap(pool).execute('INSERT INTO log (n) VALUES (1)'), SqlfaceError, 'autocommit');
+    expect(await first(pool, 'SELECT @@autocommit')).to.equal(0);
+  });
+
   it('stops a command when the pool has no connection to spare', async () => {
     const pool = poolOfOne();
     const id = await first(pool, 'SELECT CONNECTION_ID()');

@@ -1,4 +1,3 @@
-import Database from 'better-sqlite3';
 import { expect } from 'chai';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -100,12 +99,12 @@ describeOn(named('sqlite'), 'generated keys', (db) => {
 });
 
 describeOn(named('sqlite'), 'the schema', (db) => {
-  it('may be changed by another process under a cached SELECT *', async () => {
-    const other = new Database(db.url.slice('sqlite:'.length));
-    other.exec(`CREATE TABLE pair (a, b); INSERT INTO pair VALUES ('a', 'b')`);
+  it('may be changed by another connection under a cached SELECT *', async () => {
+    const other = await db.connect();
+    await other.script(`CREATE TABLE pair (a, b); INSERT INTO pair VALUES ('a', 'b')`);
     const read = () => db.conn.single<Record<string, unknown>>('SELECT * FROM pair');
     for (let warm = 0; warm < 5; warm++) await read();
-    other.exec(`DROP TABLE pair; CREATE TABLE pair (b, a); INSERT INTO pair VALUES ('b', 'a')`).close();
+    await other.script(`DROP TABLE pair; CREATE TABLE pair (b, a); INSERT INTO pair VALUES ('b', 'a')`);
     expect(await read()).to.deep.equal({ a: 'a', b: 'b' });
   });
 

@@ -81,11 +81,13 @@ for (const [name, create] of Object.entries(engines)) {
       expect(await conn.query('SELECT * FROM sqlite_schema')).to.deep.equal([]);
     });
 
-    it('sees a column that the application renames', async () => {
+    it('sees columns that the application renames or adds', async () => {
       native.exec('CREATE TABLE t (a); INSERT INTO t VALUES (1)');
       for (let warm = 0; warm < 5; warm++) await conn.query('SELECT * FROM t');
       native.exec('ALTER TABLE t RENAME a TO b');
       expect(await conn.query('SELECT * FROM t')).to.deep.equal([{ b: 1 }]);
+      native.exec('ALTER TABLE t ADD c DEFAULT 2');
+      expect(await conn.query('SELECT * FROM t')).to.deep.equal([{ b: 1, c: 2 }]);
     });
 
     it('says so when the application has closed it', async () => {

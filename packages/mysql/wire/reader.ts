@@ -1,3 +1,6 @@
+/** What `toString` calls after its checks, which cost as much again for a short text. */
+type Utf8Buffer = Buffer & { utf8Slice(start: number, end: number): string };
+
 /** Reads the fields of one packet at a time. */
 export class Reader {
   buffer: Buffer = Buffer.alloc(0);
@@ -38,7 +41,7 @@ export class Reader {
 
   text(): string {
     const start = this.skip(this.count());
-    return this.buffer.toString(undefined, start, this.at);
+    return (this.buffer as Utf8Buffer).utf8Slice(start, this.at);
   }
 
   /** A copy, so that it does not keep the socket's whole chunk alive. */

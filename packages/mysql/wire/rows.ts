@@ -101,7 +101,13 @@ function shortestFloat(value: number): number {
   return Number(value.toPrecision(9));
 }
 
-const FOUR_CENTURIES = 146_097 * 86_400_000;
+/** Days since 1970. Date.UTC is slower, and takes a year below 100 for one of the 1900s. */
+function dayNumber(year: number, month: number, day: number): number {
+  // With years that start in March, the leap day comes last.
+  const march = month > 2 ? year : year - 1;
+  const leapDays = (march >> 2) - Math.floor(march / 100) + Math.floor(march / 400);
+  return march * 365 + leapDays + Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day - 719_469;
+}
 
 /** Trailing parts that are zero are left out of the packet. */
 function readDate(packet: Reader, field: Field, use: ColumnUse): Date | string {
@@ -116,10 +122,8 @@ function readDate(packet: Reader, field: Field, use: ColumnUse): Date | string {
   const second = length > 4 ? buffer[at + 6] : 0;
   const micros = length > 7 ? buffer.readUInt32LE(at + 7) : 0;
   if (use === 'value' && month && day) {
-    // Date.UTC takes a year below 100 for one of the 1900s.
-    const date = new Date(
-      Date.UTC(year + 400, month - 1, day, hour, minute, second, micros / 1000) - FOUR_CENTURIES,
-    );
+    const seconds = ((dayNumber(year, month, day) * 24 + hour) * 60 + minute) * 60 + second;
+    const date = new Date(seconds * 1000 + Math.floor(micros / 1000));
     if (day <= 28 || date.getUTCDate() === day) return date;
   }
   // A date that no calendar has, such as 0000-00-00, stays text too.
