@@ -44,7 +44,10 @@ min_pool_size = 3
   process.on('exit', stop);
   await new Promise((resolve, reject) => {
     let log = '';
-    bouncer.stderr.on('data', (chunk) => (log = log.slice(-2000) + chunk).includes('process up') && resolve(0));
+    bouncer.stderr.on(
+      'data',
+      (chunk) => (log = log.slice(-2000) + chunk).includes('process up') && resolve(0),
+    );
     bouncer.on('error', reject).on('exit', () => reject(new Error(`PgBouncer did not start:\n${log}`)));
   });
 

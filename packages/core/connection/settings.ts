@@ -28,11 +28,12 @@ const OPTIONS = [
 ];
 
 export function readSettings(options: ConnectOptions = {}, defaults: Driver['defaults'] = {}): Settings {
+  checkNames(options, OPTIONS);
   const { pool = {}, onCall } = options;
   const retry = options.retry === false ? { attempts: 1 } : (options.retry ?? {});
-  checkNames(options, OPTIONS, '');
-  checkNames(pool, ['max', 'acquireTimeout'], 'pool.');
-  checkNames(retry, ['attempts', 'minDelay', 'maxDelay'], 'retry.');
+  checkNames(pool, ['max', 'acquireTimeout'], 'pool');
+  checkNames(retry, ['attempts', 'minDelay', 'maxDelay'], 'retry');
+  for (const name of ['strict', 'prepare', 'traceParameters'] as const) checkFlag(options[name], name);
   if (onCall !== undefined && typeof onCall !== 'function') throw invalidOption('onCall', 'a function');
   return {
     poolSize: pool.max === undefined ? defaults.poolMax : checkedCount(pool.max, 'pool.max', 1),
@@ -64,7 +65,16 @@ export function invalidOption(name: string, expected: string): ContractError {
   return new ContractError('INVALID_OPTION', `"${name}" must be ${expected}.`);
 }
 
-export function checkNames(options: object, known: readonly string[], prefix: string): void {
+/** The text "false", as from an environment variable, would count as true. */
+export function checkFlag(value: unknown, name: string): void {
+  if (value !== undefined && typeof value !== 'boolean') throw invalidOption(name, 'true or false');
+}
+
+/** `group` is the option that holds these, if one does. */
+export function checkNames(options: object, known: readonly string[], group?: string): void {
+  if (typeof options !== 'object' || options === null)
+    throw invalidOption(group ?? 'options', `an object with any of: ${known.join(', ')}`);
+  const prefix = group ? `${group}.` : '';
   const unknown = Object.keys(options).find((name) => !known.includes(name));
   if (unknown === undefined) return;
   const advice = suggest(unknown, known) || ` The options are ${known.join(', ')}.`;

@@ -4,7 +4,7 @@ import { blame } from './blame.js';
 import { Held } from './held.js';
 import type { Lease } from './lease.js';
 import { checkNotInside, currentScope, type Scope } from './scope.js';
-import { checkedCount, checkNames, invalidOption } from './settings.js';
+import { checkedCount, checkFlag, checkNames, invalidOption } from './settings.js';
 import { checkCanGoOn, UnitOfWork } from './unit-of-work.js';
 import { Visit } from './visit.js';
 
@@ -138,9 +138,8 @@ async function beginUnit(stay: Visit, options: TransactionOptions): Promise<Unit
 }
 
 function checkedOptions(options: TransactionOptions): TransactionOptions {
-  if (typeof options !== 'object')
-    throw invalidOption('options', "an object, as { isolation: 'serializable' }");
-  checkNames(options, ['isolation', 'readOnly', 'retries'], '');
+  checkNames(options, ['isolation', 'readOnly', 'retries']);
+  checkFlag(options.readOnly, 'readOnly');
   checkedCount(options.retries ?? 0, 'retries', 0);
   if (options.isolation === undefined || ISOLATIONS.includes(options.isolation)) return options;
   throw invalidOption('isolation', `one of: ${ISOLATIONS.join(', ')}`);
