@@ -103,7 +103,7 @@ export class MessageReader {
       case Message.NoData:
         return this.reply?.fields([]);
       case Message.ParameterDescription:
-        return this.reply?.parameters(readParameterTypes(buffer, at));
+        return this.reply?.parameters(readParameterTypes(buffer, at, end));
       case Message.EmptyQueryResponse:
         return this.reply?.completed('');
       case Message.ErrorResponse:
@@ -130,22 +130,23 @@ export class MessageReader {
 }
 
 function readFields(buffer: Buffer, start: number): Field[] {
-  let at = start + 2;
-  return Array.from({ length: int16At(buffer, start) }, () => {
-    const nameEnd = buffer.indexOf(0, at);
-    const name = textAt(buffer, at, nameEnd);
-    at = nameEnd + 19;
-    return {
-      name,
-      tableID: buffer.readUInt32BE(nameEnd + 1),
+  const fields: Field[] = [];
+  for (let count = int16At(buffer, start), at = start + 2; count > 0; count--) {
+    let nameEnd = at;
+    while (buffer[nameEnd] > 0) nameEnd++;
+    fields.push({
+      name: textAt(buffer, at, nameEnd),
+      tableID: int32At(buffer, nameEnd + 1) >>> 0,
       columnID: int16At(buffer, nameEnd + 5),
-      dataTypeID: buffer.readUInt32BE(nameEnd + 7),
-    };
-  });
+      dataTypeID: int32At(buffer, nameEnd + 7) >>> 0,
+    });
+    at = nameEnd + 19;
+  }
+  return fields;
 }
 
-function readParameterTypes(buffer: Buffer, at: number): number[] {
-  return Array.from({ length: buffer.readUInt16BE(at) }, (_, index) =>
-    buffer.readUInt32BE(at + 2 + 4 * index),
-  );
+function readParameterTypes(buffer: Buffer, start: number, end: number): number[] {
+  const types: number[] = [];
+  for (let at = start + 2; at < end; at += 4) types.push(int32At(buffer, at) >>> 0);
+  return types;
 }

@@ -1,19 +1,8 @@
 import { isServerUnavailable, note } from '../errors.js';
-import { NONE, type Encoded, type Field, type Reply } from '../protocol/link.js';
-import type { Shape } from '../values/shape.js';
+import { NONE, type Field, type Reply } from '../protocol/link.js';
 import type { Channel } from './channel.js';
-import type { Prepared } from './prepared.js';
 import type { Receiver } from './receiver.js';
-
-/** A statement with its values, ready to be written. */
-export interface Step {
-  readonly sql: string;
-  readonly declared: readonly number[];
-  readonly values: readonly Encoded[];
-  readonly prepared?: Prepared;
-  /** Present for a COPY, which may wait for input. */
-  readonly copy?: { readonly data?: string | Uint8Array };
-}
+import { Step } from './step.js';
 
 const GUARD = 'SAVEPOINT sqlface_guard';
 const GUARD_PASSED = 'RELEASE sqlface_guard';
@@ -31,11 +20,12 @@ export class Batch implements Reply {
   /** Called when the reply has ended. */
   settle!: () => void;
 
-  /** One for each Execute. With a `shape` the server was not asked to describe the rows again. */
-  private readonly steps: ({ prepared?: Prepared; shape?: Shape } | undefined)[] = [];
-  private position = 0;
+  /** There is a step for each Execute. `current` is the first that has not completed. */
+  private first: Step | undefined;
+  private current: Step | undefined;
+  private last: Step | undefined;
+  private guardEnd: Step | undefined;
   private started = false;
-  private guardEnd = -1;
 
   constructor(
     private readonly channel: Channel,
@@ -46,7 +36,7 @@ export class Batch implements Reply {
 
   /** The last statement stopped at its row limit. */
   get suspended(): boolean {
-    return this.position < this.steps.length;
+    return this.current !== undefined;
   }
 
   /** The statement that failed had not begun to run. */
@@ -56,11 +46,11 @@ export class Batch implements Reply {
 
   /** The transaction can go on after `GUARD_FAILED`. */
   get failedInGuard(): boolean {
-    return this.position === this.guardEnd;
+    return this.suspended && this.current === this.guardEnd;
   }
 
   /** Has the server compile a statement, or see that a prepared one is still right, and runs nothing. */
-  check({ sql, declared, prepared }: Omit<Step, 'values'>): void {
+  check({ sql, declared, prepared }: Step): void {
     const { request } = this.channel.link;
     if (prepared?.shape) return request.describeStatement(prepared.name);
     request.parse('', sql, declared);
@@ -68,11 +58,11 @@ export class Batch implements Reply {
   }
 
   /** Checks inside a savepoint. It ends before anything runs, so it never becomes a subtransaction that writes. */
-  checkGuarded(steps: readonly Omit<Step, 'values'>[]): void {
+  checkGuarded(steps: readonly Step[]): void {
     this.own(GUARD);
     for (const step of steps) this.check(step);
-    this.guardEnd = this.steps.length;
     this.own(GUARD_PASSED);
+    this.guardEnd = this.last;
   }
 
   run(step: Step, portal = '', limit = 0): void {
@@ -90,13 +80,14 @@ export class Batch implements Reply {
     }
     request.execute(portal, limit);
     if (step.copy) request.copy(step.copy.data);
-    this.steps.push({ prepared, shape: prepared?.shape });
+    step.shape = prepared?.shape;
+    this.add(step);
   }
 
   /** Asks for more rows of the statement that an earlier batch left suspended. */
   resume(portal: string, limit: number): void {
     this.channel.link.request.execute(portal, limit);
-    this.steps.push(undefined);
+    this.add(new Step(''));
     this.started = true;
   }
 
@@ -105,7 +96,7 @@ export class Batch implements Reply {
     request.parse('', sql, NONE);
     request.bind('', '', NONE, NONE);
     request.execute('', 0);
-    this.steps.push(undefined);
+    this.add(new Step(sql));
   }
 
   parameters(types: readonly number[]): void {
@@ -114,7 +105,7 @@ export class Batch implements Reply {
 
   bound(): void {
     this.started = true;
-    const shape = this.steps[this.position]?.shape;
+    const shape = this.current?.shape;
     if (shape) this.receiver?.start(shape, this.channel.link.binary);
   }
 
@@ -123,7 +114,7 @@ export class Batch implements Reply {
     const { types, lookup } = this.channel;
     const shape = types.shapeOf(fields);
     if (!shape) return this.receiver?.startUnknown(fields, types, lookup);
-    const prepared = this.steps[this.position]?.prepared;
+    const prepared = this.current?.prepared;
     if (prepared) prepared.shape = shape;
     this.receiver?.start(shape, false);
   }
@@ -139,16 +130,22 @@ export class Batch implements Reply {
   completed(tag: string): void {
     if (tag[0] !== 'S' && CHANGES_ROWS.test(tag))
       this.affected += Number(tag.slice(tag.lastIndexOf(' ') + 1));
-    this.position++;
+    this.current = this.current?.next;
     this.started = false;
   }
 
   done(error: unknown): void {
     // A server that was told to go away before it took the first statement has run none.
-    if (error && this.position === 0 && this.failedEarly && isServerUnavailable(error)) {
+    if (error && this.current === this.first && this.failedEarly && isServerUnavailable(error)) {
       note(error, { transient: true });
     }
     this.error = error;
     this.settle();
+  }
+
+  private add(step: Step): void {
+    if (this.last) this.last.next = step;
+    else this.first = this.current = step;
+    this.last = step;
   }
 }

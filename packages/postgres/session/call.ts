@@ -4,10 +4,11 @@ import type { PgCommand, PgStatement, Typing } from '../commands/statement.js';
 import { quoteName } from '../commands/syntax.js';
 import { mayBeOutdated, note } from '../errors.js';
 import { NONE } from '../protocol/link.js';
-import { Batch, GUARD_FAILED, type Step } from './batch.js';
+import { Batch, GUARD_FAILED } from './batch.js';
 import type { Channel } from './channel.js';
 import { Receiver } from './receiver.js';
 import { RoutineSink } from './routine-sink.js';
+import { Step } from './step.js';
 
 let portals = 0;
 
@@ -85,7 +86,10 @@ export class Call {
     );
     const { typing, compiled } = await negotiation.settle();
     // SQL that does not compile is sent all the same, to fail as any statement does, with its transaction.
-    if (!(compiled instanceof Error)) statement.remember(typing);
+    if (compiled instanceof Error) return typing;
+    // One that cannot take these values is not kept, since the table may change so that it could.
+    typing.encode(this.values);
+    statement.remember(typing);
     return typing;
   }
 
@@ -97,13 +101,7 @@ export class Call {
   ): Promise<boolean> {
     const { channel, command, receiver } = this;
     channel.throwIfStopped();
-    const steps = typings.map((typing, at): Step => ({
-      sql: typing.wording.sql,
-      declared: typing.declared,
-      values: typing.encode(this.values),
-      prepared: command.preparable ? channel.prepared?.entryFor(typing.key) : undefined,
-      copy: statements[at].verb === 'copy' ? {} : undefined,
-    }));
+    const steps = typings.map((typing, at) => this.stepOf(statements[at], typing));
     const before = channel.link.status;
     const delivered = receiver.recordsets;
     const batch = new Batch(channel, receiver);
@@ -124,6 +122,12 @@ export class Call {
       for (const { prepared } of steps) if (prepared) channel.checked.add(prepared);
     if (receiver.isHolding) await receiver.release();
     return true;
+  }
+
+  private stepOf(statement: PgStatement, typing: Typing): Step {
+    const prepared = this.command.preparable ? this.channel.prepared?.entryFor(typing.key) : undefined;
+    const step = new Step(typing.wording.sql, typing.declared, typing.encode(this.values), prepared);
+    return statement.verb === 'copy' ? step.withInput() : step;
   }
 
   /** An error would end the transaction, so what may be out of date is first checked inside a savepoint. */
@@ -185,9 +189,7 @@ export class Call {
   }
 
   private async *cursorRows(name: string): AsyncGenerator<void, void> {
-    await this.read((batch) =>
-      this.write(batch, { sql: `FETCH ALL FROM ${name}`, declared: NONE, values: NONE }),
-    );
+    await this.read((batch) => this.write(batch, new Step(`FETCH ALL FROM ${name}`)));
     yield* this.remainingRows();
     // Frees the name for the next call in the application's transaction.
     if (!this.ownsTransaction) await this.channel.command(`CLOSE ${name}`);

@@ -6,6 +6,7 @@ import type { Link } from '../protocol/link.js';
 import { Batch, GUARD_FAILED } from './batch.js';
 import type { Prepared, PreparedStatements } from './prepared.js';
 import type { Receiver } from './receiver.js';
+import { Step } from './step.js';
 
 /** The server ignores a cancel that comes between two messages, so it is sent again after each of these waits. */
 const CANCEL_WAITS = [25, 100, 400, 1600];
@@ -76,8 +77,8 @@ export class Channel {
   async compile(sql: string, declared: readonly number[]): Promise<Compiled | Error> {
     this.throwIfStopped();
     const batch = new Batch(this);
-    if (this.link.status === 'transaction') batch.checkGuarded([{ sql, declared }]);
-    else batch.check({ sql, declared });
+    if (this.link.status === 'transaction') batch.checkGuarded([new Step(sql, declared)]);
+    else batch.check(new Step(sql, declared));
     await this.send(batch);
     if (!batch.error) {
       return { types: await this.types.load(batch.parameterTypes, this.lookup), fields: batch.checkedFields };

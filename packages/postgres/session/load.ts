@@ -1,11 +1,11 @@
 import type { Table } from '../../core/driver/catalog.js';
 import type { SentValue } from '../../core/driver/values.js';
 import { quoteName } from '../commands/syntax.js';
-import { NONE } from '../protocol/link.js';
 import { copyBinary } from '../values/copy-binary.js';
 import { copyText } from '../values/copy-text.js';
 import type { NamedType } from '../values/types.js';
 import type { Channel } from './channel.js';
+import { Step } from './step.js';
 
 /** The data follows its COPY in the same request, so a batch is one round trip. */
 export async function load(
@@ -21,6 +21,6 @@ export async function load(
   const binary = copyBinary(columns, rows);
   const list = columns.map((column) => quoteName(column.name)).join(', ');
   const sql = `COPY ${name} (${list}) FROM STDIN${binary ? ' (FORMAT binary)' : ''}`;
-  const copy = { data: binary ?? copyText(columns, rows) };
-  await channel.exchange((batch) => batch.run({ sql, declared: NONE, values: NONE, copy }));
+  const step = new Step(sql).withInput(binary ?? copyText(columns, rows));
+  await channel.exchange((batch) => batch.run(step));
 }

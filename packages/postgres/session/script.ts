@@ -1,7 +1,7 @@
 import { lineAt, splitScript } from '../commands/script.js';
 import { sqlState } from '../errors.js';
-import { NONE } from '../protocol/link.js';
 import type { Channel } from './channel.js';
+import { Step } from './step.js';
 
 const COPY = /^copy\b/i;
 
@@ -10,8 +10,7 @@ export async function runScript(channel: Channel, script: string): Promise<void>
   for (const { sql, start, data } of splitScript(script)) {
     try {
       if (!COPY.test(sql)) await channel.command(sql);
-      else
-        await channel.exchange((batch) => batch.run({ sql, declared: NONE, values: NONE, copy: { data } }));
+      else await channel.exchange((batch) => batch.run(new Step(sql).withInput(data)));
     } catch (error) {
       if (sqlState(error)) (error as Error).message += ` (in the statement at line ${lineAt(script, start)})`;
       throw error;

@@ -1,0 +1,27 @@
+import { NONE, type Encoded } from '../protocol/link.js';
+import type { Shape } from '../values/shape.js';
+import type { Prepared } from './prepared.js';
+
+/**
+ * A statement with its values, for one batch. Steps are instances in a chain, not literals in an array:
+ * V8 can come to allocate a literal in old space, which then keeps each call's garbage alive.
+ */
+export class Step {
+  /** Present for a COPY, which may wait for input. */
+  copy: { readonly data?: string | Uint8Array } | undefined = undefined;
+  /** Set where the batch did not ask the server to describe the rows again. */
+  shape: Shape | undefined = undefined;
+  next: Step | undefined = undefined;
+
+  constructor(
+    readonly sql: string,
+    readonly declared: readonly number[] = NONE,
+    readonly values: readonly Encoded[] = NONE,
+    readonly prepared?: Prepared,
+  ) {}
+
+  withInput(data?: string | Uint8Array): this {
+    this.copy = { data };
+    return this;
+  }
+}
