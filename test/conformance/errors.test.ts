@@ -82,8 +82,7 @@ describeOnAll('errors', (db) => {
     await rejection(db.conn.execute('SELECT @id', hostile), Error, 'from a getter');
     await rejection(db.conn.execute(undefined as any), SqlfaceError, 'command');
     await rejection(db.conn.execute(' '), SqlfaceError, 'command');
-    await rejection(db.conn.insert('SELECT 1', null as unknown as object), BindingError);
-    await rejection(db.conn.insertList('SELECT @id', [null as unknown as { id: number }]), BindingError);
+    await rejection(db.conn.insertList('SELECT @id', [{ id: 1 }, null!]), BindingError, 'index 1');
   });
 
   it('goes on working after each kind of failure', async () => {

@@ -85,7 +85,15 @@ describeOnAll('values: JSON', (db) => {
   it('refuses to send what has no form in a database', async () => {
     const cycle: Record<string, unknown> = {};
     cycle.self = cycle;
-    for (const thing of [() => 1, Symbol('x'), cycle, Promise.resolve(1), new Map([[1, 2]])]) {
+    for (const thing of [
+      () => 1,
+      Symbol('x'),
+      cycle,
+      Promise.resolve(1),
+      new Float32Array(1),
+      { n: NaN },
+      [{ at: new Date(NaN) }],
+    ]) {
       await rejection(db.conn.execute('SELECT @thing', { thing }), BindingError, 'thing');
     }
   });

@@ -71,6 +71,9 @@ describeOn(named('sqlite'), 'a repository as an object', (db) => {
       expect(() => unseen[method]()).to.throw(ContractError, 'sqlface/transformer');
     }
     await rejection(unseen.openAs(), ContractError, 'sqlface/transformer', 'esbuild');
-    await rejection(unseen.query('SELECT 1'), ContractError, 'sqlface/transformer');
+  });
+
+  it('gives plain rows from a direct call that the transformer never saw', async () => {
+    expect(await (db.conn as any).query('SELECT @n AS n', { n: 1 })).to.eql([{ n: 1 }]);
   });
 });

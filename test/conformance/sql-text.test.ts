@@ -81,9 +81,19 @@ describeOnAll('parameters in SQL text', (db) => {
   if (db.is('postgres')) {
     it('keeps operators that hold an @', async () => {
       const sql = `SELECT name FROM (SELECT '{"by":"@name"}'::jsonb AS tags, 'x' AS name) t
-                   WHERE tags @> '{"by":"@name"}' AND '{}' <@tags AND tags ? 'by' AND name = @name
+                   WHERE tags @> '{"by":"@name"}' AND '{}' <@ tags AND tags ? 'by' AND name = @name
                    AND to_tsvector('cat') @@to_tsquery('cat') AND @ -1 = 1`;
       expect(await values(sql, { name: 'x' })).to.eql(['x']);
+    });
+
+    it('reads <@ before a name as a parameter, and says how to get the operator', async () => {
+      expect(await db.conn.scalar<boolean>('SELECT 1<@most', { most: 2 })).to.equal(true);
+      expect(await db.conn.scalar<boolean>('SELECT ARRAY[1]<@ARRAY[1, 2]')).to.equal(true);
+      await rejection(
+        values('SELECT n<@tags FROM (SELECT ARRAY[1] n, ARRAY[1] tags) t'),
+        BindingError,
+        '"<@"',
+      );
     });
 
     it('keeps casts and slices', async () => {

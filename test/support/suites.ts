@@ -9,13 +9,13 @@ const leftOut = new Map<Target, Mocha.Test>();
 function noteAbsence(target: Target, title: string): void {
   const skipped = leftOut.get(target);
   if (skipped) skipped.title += `; ${title}`;
-  else leftOut.set(target, it.skip(`set ${target.needs} to run these on ${target.name}: ${title}`));
+  else leftOut.set(target, it.skip(`${target.lacks!()} to run these on ${target.name}: ${title}`));
 }
 
 /** Declares the suite once for each target that `wanted` accepts. */
 export function describeOn(wanted: (target: Target) => boolean, title: string, body: Body): void {
   for (const target of targets.filter(wanted)) {
-    if (target.needs && !process.env[target.needs]) noteAbsence(target, title);
+    if (target.lacks?.()) noteAbsence(target, title);
     else describe(`[${target.name}] ${title}`, () => body(new TestDatabase(target)));
   }
 }

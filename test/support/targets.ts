@@ -1,10 +1,12 @@
 import type { Dialect, Scratch } from './engines/engine.js';
 
 export interface Target {
-  readonly name: 'pglite' | 'postgres' | 'postgres-plain' | 'sqlite' | 'mysql' | 'mssql';
+  readonly name: 'pglite' | 'postgres' | 'postgres-plain' | 'pgbouncer' | 'sqlite' | 'mysql' | 'mssql';
   readonly dialect: Dialect;
-  /** The variable that names its server, where there is no other way to get one. */
-  readonly needs?: string;
+  /** What to do first, where its server is absent. */
+  lacks?(): string | undefined;
+  /** It runs only where SQLFACE_TEST_TARGETS names it. */
+  readonly onRequest?: boolean;
   /** It runs in this process, on one connection. */
   readonly embedded?: boolean;
   scratch(): Promise<Scratch>;
@@ -37,6 +39,8 @@ async function onPlainPath(): Promise<Scratch> {
   return { ...scratch, url: url.href };
 }
 
+const variable = (name: string) => () => (process.env[name] ? undefined : `set ${name}`);
+
 const all: Target[] = [
   {
     name: 'pglite',
@@ -47,6 +51,17 @@ const all: Target[] = [
   { name: 'postgres', dialect: 'postgres', scratch: postgres },
   { name: 'postgres-plain', dialect: 'postgres', scratch: onPlainPath },
   {
+    name: 'pgbouncer',
+    dialect: 'postgres',
+    onRequest: true,
+    lacks: () => (require('../faults/pgbouncer.js').pgbouncerPath ? undefined : 'install pgbouncer'),
+    scratch: once(async () =>
+      require('../faults/pgbouncer.js').throughPgBouncer(
+        await require('./engines/postgres.js').createPostgres(),
+      ),
+    ),
+  },
+  {
     name: 'sqlite',
     dialect: 'sqlite',
     embedded: true,
@@ -55,13 +70,13 @@ const all: Target[] = [
   {
     name: 'mysql',
     dialect: 'mysql',
-    needs: 'SQLFACE_TEST_MYSQL_URL',
+    lacks: variable('SQLFACE_TEST_MYSQL_URL'),
     scratch: once(() => require('./engines/mysql.js').createMysql()),
   },
   {
     name: 'mssql',
     dialect: 'mssql',
-    needs: 'SQLFACE_TEST_MSSQL_URL',
+    lacks: variable('SQLFACE_TEST_MSSQL_URL'),
     scratch: once(() => require('./engines/mssql.js').createMssql()),
   },
 ];
@@ -74,5 +89,7 @@ function pick(names: string): Target[] {
   });
 }
 
-/** Those that SQLFACE_TEST_TARGETS lists, else all. */
-export const targets = process.env.SQLFACE_TEST_TARGETS ? pick(process.env.SQLFACE_TEST_TARGETS) : all;
+/** Those that SQLFACE_TEST_TARGETS lists, else the usual ones. */
+export const targets = process.env.SQLFACE_TEST_TARGETS
+  ? pick(process.env.SQLFACE_TEST_TARGETS)
+  : all.filter((target) => !target.onRequest);

@@ -54,9 +54,11 @@ export class Binder {
       const sources = this.sources(this.signature.arguments);
       return names.some((name, index) => name === '' || sources.find(name, index)?.argument === argument);
     }
-    if (!loneParameter) return false;
-    const type = shapeOf(list[0], 1, elementOf(argument.type));
-    if (type.kind !== 'object') return list.length > 0 || loneParameter.isTable;
+    // Otherwise a misspelt name would store the JSON of the whole list.
+    if (!loneParameter?.takesRecords) return false;
+    const declared = elementOf(argument.type);
+    const type = list.length > 0 ? shapeOf(list[0], 1, declared) : declared;
+    if (type.kind !== 'object') return list.length > 0 || this.target.usesCatalog;
     return !this.sources([{ ...argument, type }]).find(loneParameter.name, 0);
   }
 

@@ -2,8 +2,9 @@ import type { Type } from '../contract/type.js';
 import type { Command } from '../driver/dialect.js';
 import type { Values } from '../driver/session.js';
 import { type SentValue, type TableColumn, TableValue } from '../driver/values.js';
-import { BindingError } from '../errors.js';
-import { checkLength, type Send, sender } from '../values/send.js';
+import type { BindingError } from '../errors.js';
+import { checkLength, invalidValue, type Send, sender } from '../values/send.js';
+import type { InOut } from './out.js';
 import { OutputBinding } from './outputs.js';
 import { type Args, type Source, sourceReader, type Sources } from './sources.js';
 import { RowWriter } from './table-rows.js';
@@ -28,14 +29,14 @@ export interface Target {
   /** The names of all its parameters. */
   readonly names: readonly string[];
   /** The one parameter that a lone value would go to. */
-  readonly loneParameter?: { readonly name: string; readonly isTable: boolean };
+  readonly loneParameter?: { readonly name: string; readonly takesRecords: boolean };
   /** Gives the binding for a call's values, which matter where a routine has overloads. */
   bind(sources: Sources): (args?: Args) => Binding;
 }
 
 export type ValueReader = (args: Args) => SentValue | undefined;
 
-/** Reads and readies the value of one parameter. An `Out` has none. */
+/** Reads and readies the value of one parameter, which messages call `name`. */
 export function valueReader(
   source: Source,
   name: string,
@@ -45,13 +46,16 @@ export function valueReader(
   const site = `Parameter "${name}"`;
   const read = sourceReader(source);
   const { type } = source;
-  if (type.kind === 'out' && !type.sent) return () => undefined;
   const sent = type.kind === 'out' ? type.of : type;
   const send = table
     ? tableSender(sent, site, sources, table)
     : sender(sent, site, source.path.at(-1)?.serializer);
-  if (type.kind === 'out') return (args) => send((read(args) as { value: unknown } | undefined)?.value);
-  return (args) => send(read(args));
+  if (type.kind !== 'out') return (args) => send(read(args));
+  // An InOut may stand where an Out is declared.
+  return (args) => {
+    const holder = read(args) as Partial<InOut<unknown>> | undefined;
+    return type.sent || holder?.sent ? send(holder?.value) : undefined;
+  };
 }
 
 function tableSender(
@@ -64,9 +68,7 @@ function tableSender(
   return (value) => {
     if (value === null || value === undefined) return value;
     const records: unknown[] = Array.isArray(value) ? value : value instanceof Set ? [...value] : [value];
-    if (oneRow && Array.isArray(value)) {
-      throw new BindingError('INVALID_VALUE', `${site} takes one record, and is given a list.`);
-    }
+    if (oneRow && Array.isArray(value)) throw invalidValue(site, 'a list. It takes one record');
     checkLength(records, site);
     return new TableValue(records.map((record) => writer.row(record)));
   };

@@ -17,12 +17,17 @@ export function routineTarget(routines: readonly Routine[], dialect: Dialect): T
     usesCatalog: true,
     changesSchema: false,
     names: routines.flatMap((routine) => routine.parameters.map(({ name }) => name)),
-    loneParameter: lone && { name: lone.name, isTable: lone.kind === 'array' || lone.kind === 'json' },
+    loneParameter: lone && { name: lone.name, takesRecords: takesRecords(lone) },
     bind(sources) {
       const bindings = routines.map((routine) => new RoutineBinding(routine, dialect, sources));
       return bindings.length === 1 ? () => bindings[0] : (args) => chooseOverload(bindings, args);
     },
   };
+}
+
+/** Where a database has no type for JSON, its longest text stands in. */
+function takesRecords({ kind, typeName }: RoutineParameter): boolean {
+  return kind === 'array' || kind === 'json' || (kind === 'text' && /^longtext|\(max\)$/i.test(typeName));
 }
 
 /** Outputs do not count, since a lone value cannot be meant for them. */

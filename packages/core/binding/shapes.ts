@@ -18,6 +18,8 @@ const SCALAR: Type = { kind: 'union', parts: [] };
 /** An object whose members nobody needs. */
 const OPAQUE: Type = { kind: 'dictionary', of: UNKNOWN };
 export const ABSENT: Type = { kind: 'void' };
+/** The one value that may also mean no parameters. */
+export const NULL: Type = { kind: 'union', parts: [], allowsNull: true };
 
 /** How far inside an object to look where paths or child binding may reach. */
 export const DEEP = 6;
@@ -57,6 +59,7 @@ export function shapeOf(value: unknown, depth: number, declared: Type = UNKNOWN)
 
 function shapeTo(value: unknown, depth: number, declared: Type): Type {
   if (value === undefined) return ABSENT;
+  if (value === null) return NULL;
   if (!isRecord(value)) return Array.isArray(value) || value instanceof Set ? LIST : SCALAR;
   if (value instanceof Output) return value instanceof InputOutput ? IN_OUT : OUT;
   if (depth === 0) return OPAQUE;

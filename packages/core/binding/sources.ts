@@ -9,8 +9,8 @@ import {
 import { BindingError } from '../errors.js';
 import type { MappingContext } from '../mapping/context.js';
 import { type Lookup, membersFor, pathText, resolveName } from '../mapping/resolve.js';
-import { fold, suggest } from '../support/names.js';
-import { ABSENT } from './shapes.js';
+import { fold, quoteAll, suggest } from '../support/names.js';
+import { ABSENT, NULL } from './shapes.js';
 
 /** An argument that may reach a parameter. */
 export interface Argument {
@@ -93,14 +93,15 @@ export class Sources {
         .map((member) => sourceAt(argument, [member])),
     );
     const values = this.args.filter(
-      ({ type, record }) => record || isScalar(type) || ['array', 'tuple', 'out'].includes(type.kind),
+      ({ type, record, lone }) => record || (isValue(type) && !(lone && type === NULL)),
     );
     return [...values.map((argument) => sourceAt(argument, [])), ...outputs].filter(
       (source) => !isUsed(source),
     );
   }
 
-  missing(name: string, owner: string, fix: string): BindingError {
+  /** `mark` is what goes before the name where the user wrote it. */
+  missing(name: string, owner: string, fix: string, mark = ''): BindingError {
     const known = [
       ...this.args.map((argument) => argument.name).filter(Boolean),
       ...this.objects().flatMap(({ type }) =>
@@ -110,13 +111,19 @@ export class Sources {
     const advice = prefixAdvice([name], known) || suggest(name, known) || ` ${fix}`;
     return new BindingError(
       'MISSING_ARGUMENT',
-      `Nothing gives a value to parameter ${name === '' ? '' : `"${name}" `}of ${owner}.${advice}`,
+      `Nothing gives a value to parameter "${mark}${name}" of ${owner}.${advice}`,
     );
   }
 
   private objects(): Argument[] {
     return this.looksInside ? this.args.filter(({ type }) => type.kind === 'object') : [];
   }
+}
+
+/** As opposed to an object, whose members nobody has to need. */
+function isValue(type: Type): boolean {
+  if (type.kind === 'union') return type.parts.every(isValue);
+  return isScalar(type) || type.kind === 'array' || type.kind === 'tuple' || type.kind === 'out';
 }
 
 export function sourceAt(argument: Argument, path: readonly Member[]): Source {
@@ -138,11 +145,16 @@ export function sourceReader({ argument: { index }, path }: Source): (args: Args
   };
 }
 
-export function unusedError(source: Source, owner: string, parameters: readonly string[]): BindingError {
+export function unusedError(
+  source: Source,
+  owner: string,
+  parameters: readonly string[],
+  mark = '',
+): BindingError {
   const name = sourceName(source);
   const { argument, type } = source;
   const has =
-    parameters.length > 0 ? `It has ${parameters.map((one) => `"${one}"`).join(', ')}.` : 'It has none.';
+    parameters.length > 0 ? `It has ${quoteAll(parameters.map((one) => mark + one))}.` : 'It has none.';
   let advice = prefixAdvice(parameters, [name]) || suggest(name, parameters);
   if (argument.lone && source.path.length === 0) advice = ' Pass an object of parameters.';
   const isRecords = argument.record && elementOf(type).kind === 'object';

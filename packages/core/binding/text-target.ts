@@ -1,3 +1,4 @@
+import { isRecord } from '../contract/instances.js';
 import { elementOf, isScalar, type Type } from '../contract/type.js';
 import type { Table } from '../driver/catalog.js';
 import type { Command, Dialect, TextParameter } from '../driver/dialect.js';
@@ -5,6 +6,7 @@ import type { ValueKind } from '../driver/values.js';
 import { BindingError } from '../errors.js';
 import type { ParsedParameter, ParsedText } from '../sql/parse-text.js';
 import { fold } from '../support/names.js';
+import { invalidValue } from '../values/send.js';
 import { type Binding, takeReturnValue, type Target, type ValueReader, valueReader } from './binding.js';
 import { OutputBinding } from './outputs.js';
 import { type Source, sourceName, type Sources, unusedError } from './sources.js';
@@ -34,7 +36,9 @@ export function textTarget(
     usesCatalog: tableTypes.size > 0,
     changesSchema: text.changesSchema,
     names,
-    loneParameter: isLone ? { name: names[0], isTable: tableTypes.has(fold(names[0])) } : undefined,
+    loneParameter: isLone
+      ? { name: names[0], takesRecords: text.unpacksRecords || tableTypes.has(fold(names[0])) }
+      : undefined,
     bind(sources) {
       const found = names.map(
         (name, index) => sources.find(name, index) ?? (isLone ? sources.lone() : undefined),
@@ -67,9 +71,7 @@ function bindText(
     const { name } = parameter;
     const source = found[at];
     if (!source) {
-      problems.push(
-        sources.missing(name, 'the SQL', 'Pass an argument or a member of that name; null sends NULL.'),
-      );
+      problems.push(sources.missing(name, 'the SQL', adviceFor(parameter), '@'));
       return () => null;
     }
     if (source.type.kind === 'out') {
@@ -78,10 +80,10 @@ function bindText(
       else problems.push(noTextOutputs(name, dialect));
     }
     const table = tables[at];
-    const read = valueReader(source, name, sources, table && { columns: table.columns, oneRow: false });
-    return parameter.inList ? (args) => asList(read(args) ?? null) : (args) => read(args) ?? null;
+    const read = valueReader(source, `@${name}`, sources, table && { columns: table.columns, oneRow: false });
+    return parameter.inList ? (args) => asList(read(args) ?? null, name) : (args) => read(args) ?? null;
   });
-  problems.push(...unused.map((source) => unusedError(source, 'the SQL', names)));
+  problems.push(...unused.map((source) => unusedError(source, 'the SQL', names, '@')));
 
   let command: Command | undefined;
   const parameters = text.parameters.map((parameter, at) => describe(parameter, text, found[at], tables[at]));
@@ -95,8 +97,15 @@ function bindText(
 }
 
 /** `IN (@id)` works with one value too. */
-function asList(value: unknown): object {
-  return Array.isArray(value) ? value : [value];
+function asList(value: unknown, name: string): object {
+  const list: unknown[] = Array.isArray(value) ? value : [value];
+  if (!list.some((item) => isRecord(item) || Array.isArray(item))) return list;
+  throw invalidValue(`Parameter "@${name}"`, 'objects or lists, and IN takes plain values. Pass their keys');
+}
+
+function adviceFor({ joinedTo }: ParsedParameter): string {
+  const advice = 'Pass an argument or a member of that name; null sends NULL.';
+  return joinedTo ? `${advice} If "${joinedTo}@" is an operator, put a space after it.` : advice;
 }
 
 function describe(
@@ -122,6 +131,8 @@ function declaredKind(type: Type): ValueKind | undefined {
     if (type.of.kind === 'unknown') return undefined;
     return isScalar(type.of) || type.of.kind === 'array' ? 'array' : 'json';
   }
+  // Only a value can tell what its toJSON() gives.
+  if (type.kind === 'object' && type.class && 'toJSON' in type.class.prototype) return undefined;
   if (type.kind !== 'literal') return KINDS[type.kind];
   const kinds = new Set(type.values.map((value) => typeof value as Type['kind']));
   return kinds.size === 1 ? KINDS[[...kinds][0]] : undefined;
@@ -130,6 +141,6 @@ function declaredKind(type: Type): ValueKind | undefined {
 function noTextOutputs(name: string, dialect: Dialect): BindingError {
   return new BindingError(
     'NOT_AN_OUTPUT',
-    `"${name}" is an output, but SQL text on ${dialect.name} cannot assign to a parameter. Select the value instead.`,
+    `"@${name}" is an output, but SQL text on ${dialect.name} cannot assign to a parameter. Select the value instead.`,
   );
 }

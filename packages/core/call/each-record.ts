@@ -1,8 +1,11 @@
 import type { Args } from '../binding/sources.js';
 import { atomically } from '../connection/unit-of-work.js';
 import type { Visit } from '../connection/visit.js';
+import { isRecord } from '../contract/instances.js';
 import { combineProblems, fromUserCode, MappingError } from '../errors.js';
 import { Assembly } from '../structure/assembly.js';
+import { invalidValue } from '../values/send.js';
+import { describeValue } from '../values/unfit.js';
 import { Execution } from './execution.js';
 import type { RunOptions } from './method.js';
 import type { Plan } from './plan.js';
@@ -18,6 +21,13 @@ export async function runEach(
 ): Promise<unknown> {
   const [{ index, type }] = plan.method.arguments;
   const records = args[index] as readonly unknown[];
+  const stray = records.findIndex((record) => !isRecord(record));
+  if (stray >= 0) {
+    throw invalidValue(
+      `Index ${stray} of the list`,
+      `${describeValue(records[stray])}. Each item must be an object`,
+    );
+  }
   const binder = await plan.binder(visit);
   // A list that happens to be empty must not hide a misspelt name.
   const problems = records.length === 0 && type.kind === 'object' ? binder.bindingFor().problems : [];

@@ -27,7 +27,7 @@ export const transactionScopes = new WeakMap<object, Scope>();
 export function implement(overloads: readonly Overload[], { scope, order }: Attachment): Implementation {
   const only = overloads.length === 1 ? overloads[0] : undefined;
   let onlyPlan: MethodPlan | undefined;
-  return (...given) => {
+  const method: Implementation = (...given) => {
     const overload = only ?? overloadFor(overloads, given.length);
     try {
       const plan = only ? (onlyPlan ??= only.planOn(scope.database)) : overload.planOn(scope.database);
@@ -41,6 +41,7 @@ export function implement(overloads: readonly Overload[], { scope, order }: Atta
       return failure(blame(error, overload.label), overload.data.stream);
     }
   };
+  return Object.defineProperty(method, 'name', { value: overloads[0].data.name });
 }
 
 /** An error from a call always rejects, and is never thrown. */

@@ -10,6 +10,8 @@ import type { Syntax } from './syntax.js';
 export interface ParsedParameter {
   readonly name: string;
   readonly inList: boolean;
+  /** The symbol right before it, where the two could be an operator, as in `<@tags`. */
+  readonly joinedTo?: string;
 }
 
 export interface ParsedText {
@@ -17,6 +19,8 @@ export interface ParsedText {
   readonly parameters: readonly ParsedParameter[];
   /** Whether running it may change a routine. */
   readonly changesSchema: boolean;
+  /** Whether it has a function or a type that could take a list of records apart. */
+  readonly unpacksRecords: boolean;
 }
 
 /** The tokens from one up to `last` give way to the slot. */
@@ -43,6 +47,7 @@ export function parseText(sql: string, syntax: Syntax): ParsedText {
     statements: statements.map((statement) => cutOut(statement, cuts)),
     parameters,
     changesSchema: code.some((token) => /^(CREATE|ALTER|DROP)$/.test(keywordOf(token))),
+    unpacksRecords: code.some((token) => /JSON|^UNNEST$/.test(keywordOf(token))),
   };
 }
 
@@ -66,7 +71,8 @@ function findParameters(
     const inList = [code[at - 2], code[at - 1], code[end + 1]].map(keywordOf).join(' ') === 'IN ( )';
     // Where the server knows the names, it takes them in any case.
     const key = `${inList} ${syntax.variables === 'declared' ? name.toLowerCase() : name}`;
-    if (!positions.has(key)) positions.set(key, parameters.push({ name, inList }) - 1);
+    if (!positions.has(key))
+      positions.set(key, parameters.push({ name, inList, joinedTo: operatorBefore(code, at) }) - 1);
     const parameter = positions.get(key) as number;
 
     if (!inList) cuts.set(token, { last: code[end], slot: { parameter } });
@@ -75,6 +81,13 @@ function findParameters(
     else cuts.set(code[at - 3], { last: code[end + 1], slot: { parameter, list: 'not in' } });
   });
   return { cuts, parameters };
+}
+
+function operatorBefore(code: readonly Token[], at: number): string | undefined {
+  const before = code[at - 1] as Token | undefined;
+  return before && /^[<^]$/.test(before.text) && before.start + 1 === code[at].start
+    ? before.text
+    : undefined;
 }
 
 /** `<@ARRAY[…]` is an operator and a constructor. */

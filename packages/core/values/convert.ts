@@ -2,6 +2,7 @@ import { construct, fillableMembers, isRecord } from '../contract/instances.js';
 import { isScalar, type Member, type ObjectType, type Type, writeProperty } from '../contract/type.js';
 import { toExpando } from '../mapping/expando.js';
 import { bestMatches } from '../support/names.js';
+import { toNumber } from './numbers.js';
 import {
   type Convert,
   firstFit,
@@ -56,6 +57,7 @@ function presentConverter(
     return (value) => parsed(fromJsonText(value));
   }
   if (type.kind === 'bytes' && origin === PARSED) return bytesFromJson;
+  if (type.kind === 'number' && origin === PARSED) return numberFromJson;
   return scalarConverter(type, origin) ?? compositeConverter(type, origin, strict);
 }
 
@@ -63,6 +65,11 @@ function holdsJson(type: Type, { kind }: Origin): boolean {
   if (kind === 'json') return type.kind !== 'string';
   if (kind === 'array' || isScalar(type)) return false;
   return type.kind !== 'union' || !type.parts.some(isScalar);
+}
+
+/** JSON has one kind of number, so a huge one may well be a float. */
+function numberFromJson(value: unknown): number {
+  return toNumber(typeof value === 'bigint' ? String(value) : value, 'json');
 }
 
 /** Base64 as `toJsonText` writes it, or hex as PostgreSQL does. */

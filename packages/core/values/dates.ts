@@ -17,9 +17,21 @@ export function toDate(value: unknown): Date {
     return value;
   }
   if (typeof value !== 'string') throw wrongType(value);
-  const date = parseIso(value);
+  const date = parsePlain(value) ?? parseIso(value);
   if (!date) throw noSuchDate();
   return date;
+}
+
+const PLAIN = /^[1-9]\d{3}-(?:0[1-9]|1[0-2])-[0-3]\d[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z?$/;
+
+/** The form that nearly all stored text has, read several times faster than with captures. */
+function parsePlain(text: string): Date | undefined {
+  if (!PLAIN.test(text)) return undefined;
+  const two = (at: number): number => text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 11 * 48;
+  const day = two(8);
+  const millis = text.length > 20 ? two(20) * 10 + text.charCodeAt(22) - 48 : 0;
+  const date = new Date(Date.UTC(two(0) * 100 + two(2), two(5) - 1, day, two(11), two(14), two(17), millis));
+  return (day >= 1 && day <= 28) || date.getUTCDate() === day ? date : undefined;
 }
 
 function parseIso(text: string): Date | undefined {

@@ -3,6 +3,8 @@ export function toJsonText(value: unknown): string {
   return JSON.stringify(value, function (this: Record<string, unknown>, key: string, inner: unknown) {
     const original = this[key];
     if (original instanceof Uint8Array) return Buffer.from(original).toString('base64');
+    if (inner instanceof Set) return [...inner];
+    if (inner instanceof Map) return Object.fromEntries(inner) as object;
     return typeof inner === 'bigint' ? inner.toString() : inner;
   });
 }

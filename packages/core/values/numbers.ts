@@ -1,3 +1,4 @@
+import type { ValueKind } from '../driver/values.js';
 import { Unfit, wrongType } from './unfit.js';
 
 const DECIMAL = /^([+-]?\d*)(?:\.(\d*))?$/;
@@ -22,10 +23,10 @@ function splitDecimal(text: string): { whole: string; fraction: string } | undef
   return match ? { whole: /\d/.test(match[1]) ? match[1] : '0', fraction: match[2] ?? '' } : undefined;
 }
 
-/** `exact` says that the value came from an integer or a decimal, so that a huge number has lost digits. */
-export function toNumber(value: unknown, exact: boolean): number {
+/** `kind` is that of the column. A huge number from an integer or a decimal has already lost digits. */
+export function toNumber(value: unknown, kind: ValueKind): number {
   if (typeof value === 'boolean') return Number(value);
-  if (typeof value === 'number' && !exact) return value;
+  if (typeof value === 'number' && kind !== 'integer' && kind !== 'decimal') return value;
   if (typeof value === 'string' && !splitDecimal(value)) {
     if (FLOAT.test(value)) return Number(value);
     throw wrongType(value);
@@ -33,8 +34,17 @@ export function toNumber(value: unknown, exact: boolean): number {
   if (typeof value !== 'string' && typeof value !== 'bigint' && typeof value !== 'number')
     throw wrongType(value);
   const number = Number(value);
-  if (Math.abs(number) > Number.MAX_SAFE_INTEGER) throw tooBig();
-  return number;
+  if (Math.abs(number) <= Number.MAX_SAFE_INTEGER) return number;
+  if (typeof value === 'string' && kind !== 'integer' && printsAs(number, value)) return number;
+  throw tooBig();
+}
+
+/** True of a round amount such as 1e21, which some databases write out in full. */
+function printsAs(number: number, text: string): boolean {
+  if (!Number.isFinite(number)) return false;
+  const [mantissa, exponent] = Math.abs(number).toExponential().split('e');
+  const digits = mantissa.replace('.', '').padEnd(Number(exponent) + 1, '0');
+  return splitDecimal(text)?.whole.replace(/^[+-]?0*/, '') === digits;
 }
 
 export function toBigInt(value: unknown): bigint {

@@ -24,10 +24,8 @@ export function scalarConverter(type: Type, origin: Origin): Convert | undefined
   switch (type.kind) {
     case 'string':
       return stringConverter(origin);
-    case 'number': {
-      const exact = origin.kind === 'integer' || origin.kind === 'decimal';
-      return (value) => toNumber(value, exact);
-    }
+    case 'number':
+      return (value) => toNumber(value, origin.kind);
     case 'bigint':
       return toBigInt;
     case 'boolean':

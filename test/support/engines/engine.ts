@@ -4,7 +4,8 @@ import type { Connection, ConnectOptions } from 'sqlface';
 export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'mssql';
 
 /** What really answers, which only the server can tell. */
-export type Engine = 'postgres' | 'pglite' | 'mysql' | 'mariadb' | 'sqlite' | 'sqlserver' | 'babelfish';
+export type Engine =
+  'postgres' | 'pglite' | 'pgbouncer' | 'mysql' | 'mariadb' | 'sqlite' | 'sqlserver' | 'babelfish';
 
 /** A database of our own, managed through the plain driver. One lasts the whole run. */
 export interface Scratch {
