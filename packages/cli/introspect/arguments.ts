@@ -2,7 +2,7 @@ import type { Routine, RoutineParameter } from '../../core/driver/catalog.js';
 import type { Dialect } from '../../core/driver/dialect.js';
 import { fold } from '../../core/support/names.js';
 import { type Declarations, orNull, readType, sentType } from './declarations.js';
-import { camelCase, Identifiers, RESERVED_WORDS } from './identifiers.js';
+import { camelCase, Identifiers, quoted, RESERVED_WORDS } from './identifiers.js';
 
 export interface Arguments {
   /** Each as `name: type`. */
@@ -28,7 +28,7 @@ export function argumentsOf(routine: Routine, dialect: Dialect, declarations: De
     const name = names.take(camelCase(parameter.name) || `arg${at + 1}`, 'Value');
     const rivals = routine.parameters.filter((other) => fold(other.name) === fold(name));
     if (parameter.name && (rivals.length !== 1 || rivals[0] !== parameter))
-      tags.push(`@bind ${name}=${parameter.name}`);
+      tags.push(`@bind ${name}=${quoted(parameter.name)}`);
     const type = typeOf(parameter, isFunction, dialect, declarations);
     if (ordered.slice(at).every(({ hasDefault }) => hasDefault)) return `${name}?: ${type}`;
     return `${name}: ${type}${parameter.hasDefault ? ' | undefined' : ''}`;

@@ -37,6 +37,11 @@ export function memberName(column: string, columns: readonly string[]): string {
   return IDENTIFIER.test(name) ? name : JSON.stringify(name);
 }
 
+/** A database's name, as a tag takes it. */
+export function quoted(name: string): string {
+  return /^[a-z_]\w*$/i.test(name) ? name : `"${name.replaceAll('"', '""')}"`;
+}
+
 /** Hands out identifiers, each once. */
 export class Identifiers {
   private readonly taken: Set<string>;

@@ -3,7 +3,7 @@ import { nameText } from '../../core/sql/qualified-name.js';
 import { fold } from '../../core/support/names.js';
 import { argumentsOf } from './arguments.js';
 import { Declarations } from './declarations.js';
-import { camelCase, Identifiers, pascalCase } from './identifiers.js';
+import { camelCase, Identifiers, pascalCase, quoted } from './identifiers.js';
 import type { DatabaseRoutines, DescribedRoutine, SchemaRoutines } from './read-database.js';
 import { resultOf } from './result.js';
 
@@ -109,10 +109,6 @@ function asProse(text: string): string {
     .replaceAll('*/', '* /')
     .replaceAll('@', '')
     .replace(/\.?\s*$/, '.');
-}
-
-function quoted(name: string): string {
-  return /^[a-z_]\w*$/i.test(name) ? name : `"${name.replaceAll('"', '""')}"`;
 }
 
 function signatureKey({ routine: { name, parameters } }: DescribedRoutine): string {
