@@ -1,5 +1,5 @@
 import type { Cursor, ResultSink } from '../core/driver/session.js';
-import type { NativeConnection } from './wire/native.js';
+import type { Channel } from './channel.js';
 
 const ROWS_PER_FETCH = 256;
 /** Reading the rest of a short result is cheaper than the second connection that stops a long one. */
@@ -15,7 +15,7 @@ export class PausingCursor implements Cursor {
   private draining = false;
 
   constructor(
-    private readonly connection: NativeConnection,
+    private readonly channel: Channel,
     private readonly sink: ResultSink,
     private readonly run: (sink: ResultSink) => Promise<unknown>,
     private readonly cancel: () => Promise<void>,
@@ -43,10 +43,10 @@ export class PausingCursor implements Cursor {
     clearTimeout(timer);
   }
 
-  /** Throws the remaining rows away. */
+  /** Throws the remaining rows away, and starts no further statement. */
   drain(): void {
     if (this.ended) return;
-    this.draining = true;
+    this.draining = this.channel.stopped = true;
     this.resume();
   }
 
@@ -73,13 +73,13 @@ export class PausingCursor implements Cursor {
 
   private pause(): void {
     this.paused = true;
-    this.connection.pause();
+    this.channel.wire.connection.pause();
     this.wake?.();
   }
 
   private resume(): void {
     if (!this.paused) return;
     this.paused = false;
-    this.connection.resume();
+    this.channel.wire.connection.resume();
   }
 }

@@ -60,7 +60,7 @@ export class MysqlSession implements Session<MysqlCommand> {
 
   openCursor(command: MysqlCommand, values: Values, sink: ResultSink): Cursor {
     return (this.cursor = new PausingCursor(
-      this.channel.wire.connection,
+      this.channel,
       sink,
       (paced) => this.run(command, values, paced),
       () => this.cancel().catch(() => this.close(true)),

@@ -66,6 +66,12 @@ describeOn(named('mysql'), 'stopping a command', (db) => {
     expect(await held.scalar<number>('SELECT CONNECTION_ID()')).to.equal(id);
   });
 
+  it('skips the statements after a stream that is left', async () => {
+    const sql = 'SELECT a.n FROM digit a, digit b, digit c; INSERT INTO log VALUES (1)';
+    for await (const n of db.conn.stream<number>(sql)) if (n >= 0) break;
+    expect(await db.conn.query('SELECT * FROM log')).to.deep.equal([]);
+  });
+
   it('never hits the next one, however close to its end', async () => {
     await using held = await db.conn.open();
     for (let round = 0; round < 40; round++) {
