@@ -1,0 +1,122 @@
+import { setTimeout } from 'node:timers/promises';
+import { expect } from 'chai';
+import type { Connection } from 'sqlface';
+import { describeOn, named, seeded } from '../support/index.js';
+import { ACCOUNTS, Bank, type IBank, makeOrders, OPENING_BALANCE, type Verdict } from './bank.js';
+import { Relay } from './relay.js';
+import { until } from './until.js';
+
+const FLOWS = 64;
+const POOL = 16;
+/** scripts/soak.mjs sets it. */
+const SOAK = Number(process.env.SQLFACE_TEST_TRANSFERS ?? 0);
+const TRANSFERS = SOAK || 1000;
+
+describeOn(named('postgres', 'mysql'), 'a bank on a bad day', (db) => {
+  // The ledger has no key, so that a transfer made twice would show.
+  db.setUp(
+    'CREATE TABLE account (id int PRIMARY KEY, balance int NOT NULL)',
+    `INSERT INTO account VALUES ${Array.from({ length: ACCOUNTS }, (_, id) => `(${id}, ${OPENING_BALANCE})`)}`,
+    'CREATE TABLE ledger (id int, payer int, payee int, amount int)',
+  );
+
+  /** The other sessions on this test's own database. */
+  const sessions = (admin: Connection, onlyInTransaction = false) =>
+    admin.query<number>(
+      db.pick({
+        postgres: `SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()
+          AND backend_type = 'client backend' ${onlyInTransaction ? 'AND xact_start IS NOT NULL' : ''}`,
+        mysql: `SELECT id FROM information_schema.processlist WHERE db = DATABASE() AND id <> CONNECTION_ID()
+          ${onlyInTransaction ? 'AND id IN (SELECT trx_mysql_thread_id FROM information_schema.innodb_trx)' : ''}`,
+      }),
+    );
+
+  async function kill(admin: Connection, choice: number) {
+    const ids = await sessions(admin);
+    if (ids.length === 0) return;
+    const id = ids[Math.floor(choice * ids.length)];
+    const unlessGone = (error) => expect(error.message).to.include('Unknown thread');
+    await admin
+      .execute(db.pick({ postgres: `SELECT pg_terminate_backend(${id})`, mysql: `KILL ${id}` }))
+      .catch(unlessGone);
+  }
+
+  it(`keeps its books through ${TRANSFERS} transfers in ${FLOWS} flows`, async () => {
+    const { seed } = seeded(1);
+    const orders = makeOrders(TRANSFERS, seed);
+    const admin = await db.connect({ pool: { max: 1 } });
+    const books = admin.as<IBank>();
+    await using relay = await Relay.to(db);
+    if (db.is('postgres'))
+      relay.url += `${relay.url.includes('?') ? '&' : '?'}options=-cdeadlock_timeout%3D20ms`;
+    await using conn = await relay.connect({ pool: { max: POOL } });
+    const bank = new Bank(conn, relay, (choice) => kill(admin, choice));
+
+    const started = performance.now();
+    const totals = new Set<number>();
+    let isRunning = true;
+    const audit = async () => {
+      for (; isRunning; await setTimeout(50)) totals.add(await books.total());
+    };
+    await Promise.all([bank.run(orders, FLOWS).finally(() => (isRunning = false)), audit()]);
+    const seconds = (performance.now() - started) / 1000;
+    relay.disarm();
+
+    await until('no transaction is open', async () => (await sessions(admin, true)).length === 0);
+    const ledger = await books.ledger();
+    const made = new Set(ledger.map(({ id }) => id));
+    const told = (verdict: Verdict) =>
+      orders.filter(({ id }) => bank.verdicts[id] === verdict).map(({ id }) => id);
+    const expected = Array<number>(ACCOUNTS).fill(OPENING_BALANCE);
+    for (const { payer, payee, amount } of ledger) {
+      expected[payer] -= amount;
+      expected[payee] += amount;
+    }
+    expect([...totals], 'every total seen').to.eql([ACCOUNTS * OPENING_BALANCE]);
+    expect(await books.balances(), 'the balances, by the ledger').to.eql(expected);
+    expect(ledger.length - made.size, 'transfers made twice').to.equal(0);
+    expect(
+      told('committed').filter((id) => !made.has(id)),
+      'reported as committed, and missing',
+    ).to.eql([]);
+    expect(
+      told('rolled back').filter((id) => made.has(id)),
+      'reported as rolled back, and made',
+    ).to.eql([]);
+
+    // The faults did strike, and most transfers got through all the same.
+    const unknownButMade = told('unknown').filter((id) => made.has(id)).length;
+    expect(unknownButMade).to.be.within(1, told('unknown').length - 1);
+    expect([...bank.failures.keys()]).to.include.members(['DATABASE_CONNECTION', 'abort or throw']);
+    expect(told('committed').length).to.be.above(TRANSFERS * 0.8);
+
+    // The pool is whole: it gives all its connections at once, and then lets them all go.
+    const transactions = await Promise.all(Array.from({ length: POOL }, () => conn.beginTransaction()));
+    await Promise.all(
+      transactions.map((tx) =>
+        tx
+          .as<IBank>()
+          .total()
+          .then(() => tx.commit()),
+      ),
+    );
+    await until('the pool has just its own connections', () => relay.connections === POOL);
+    await conn.close();
+    await until('every connection is closed', () => relay.connections === 0);
+
+    if (!SOAK) return;
+    const counts = (['committed', 'rolled back', 'unknown'] as const).map((verdict) => [
+      verdict,
+      told(verdict).length,
+    ]);
+    const { reruns, failures } = bank;
+    console.log(db.engine, {
+      seed,
+      seconds,
+      ...Object.fromEntries(counts),
+      unknownButMade,
+      reruns,
+      failures,
+    });
+  }).timeout(60_000 + TRANSFERS * 30);
+});
