@@ -74,6 +74,7 @@ function linkObject(data: ObjectData, typeAt: TypeAt): ObjectType {
     name: data.name,
     id: data.id,
     bases: data.bases ?? [],
+    baseNames: data.baseNames,
     members,
     class: type,
     factory: data.construct?.factory,

@@ -29,6 +29,8 @@ export interface ObjectType extends Nullability {
   readonly name: string;
   readonly id: string;
   readonly bases: readonly string[];
+  /** For the conventions that name a key after its type. */
+  readonly baseNames?: readonly string[];
   readonly members: readonly Member[];
   readonly class?: Class;
   /** The static method that builds the class, in place of `new`. */

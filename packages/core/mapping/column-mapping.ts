@@ -1,5 +1,5 @@
-import { capturedRoots } from '../contract/captured.js';
-import type { Type } from '../contract/type.js';
+import { capturedRoots, isCaptured } from '../contract/captured.js';
+import type { CallTypesData, TypeRef } from '../contract/format.js';
 import { ContractError } from '../errors.js';
 
 export interface TypeInfo {
@@ -41,10 +41,12 @@ export interface MappingRules {
 
 export type Side = 'tables' | 'parameters';
 
+type Scope = readonly (readonly string[])[];
+
 export interface Rule {
   readonly sides: readonly Side[];
-  /** The ids of the types that a record must be, or extend. */
-  readonly scope: readonly string[];
+  /** A record must be, or extend, one of the types in each list of ids. */
+  readonly scope: Scope;
   readonly transform?: Transform;
   readonly mapper?: Mapper;
   readonly bindsChildren?: true;
@@ -63,11 +65,11 @@ class RuleWriter implements MappingRules {
   constructor(
     private readonly rules: Rule[],
     private readonly sides: readonly Side[],
-    private readonly scope: readonly string[],
+    private readonly scope: Scope,
   ) {}
 
   for(captured?: unknown): MappingRules {
-    return new RuleWriter(this.rules, this.sides, this.narrowed(capturedRoots(captured, 'for<T>()')[0]));
+    return new RuleWriter(this.rules, this.sides, this.narrowed(captured, 'for<T>()'));
   }
 
   removePrefixes(...prefixes: string[]): this {
@@ -87,26 +89,38 @@ class RuleWriter implements MappingRules {
   }
 
   replaceRegex(pattern: string | RegExp, replacement: string): this {
-    const ownFlags = typeof pattern === 'string' ? '' : pattern.flags.replace(/[giy]/g, '');
-    const regex = new RegExp(pattern, `gi${ownFlags}`);
+    const regex = everywhereInAnyCase(pattern);
     return this.addTransform((name) => name.replace(regex, replacement));
   }
 
   addTransform(transform: Transform): this {
+    if (typeof transform !== 'function') throw invalidRule('addTransform() takes a function.');
     return this.add({ transform });
   }
 
   addMapper(mapper: Mapper): this {
+    if (typeof mapper !== 'function') throw invalidRule('addMapper() takes a function.');
     return this.add({ mapper });
   }
 
   enableChildBinding(captured?: unknown): this {
-    const [type] = capturedRoots(captured, 'enableChildBinding<T>()');
-    return this.add({ bindsChildren: true, scope: this.narrowed(type) });
+    return this.add({ bindsChildren: true, scope: this.narrowed(captured, 'enableChildBinding<T>()') });
   }
 
-  private narrowed(type: Type | undefined): readonly string[] {
-    return type?.kind === 'object' ? [...this.scope, type.id] : this.scope;
+  /** Reads the ids alone and loads no class, since rules are often added before the classes exist. */
+  private narrowed(captured: unknown, site: string): Scope {
+    // It throws the error that explains the set-up.
+    if (!isCaptured(captured)) capturedRoots(captured, site);
+    const { types, roots } = captured as CallTypesData;
+    if (roots.length === 0 || types[roots[0]].kind === 'unknown') return this.scope;
+    const idsOf = (ref: TypeRef): string[] => {
+      const type = types[ref];
+      if (type.kind === 'object') return [type.id];
+      if (type.kind === 'nullable') return idsOf(type.of);
+      if (type.kind === 'union') return type.of.flatMap(idsOf);
+      throw invalidRule(`${site} takes an interface or a class, or a union of them.`);
+    };
+    return [...this.scope, idsOf(roots[0])];
   }
 
   private add(rule: Partial<Rule>): this {
@@ -133,8 +147,27 @@ export class ColumnMapping {
   }
 }
 
+function everywhereInAnyCase(pattern: string | RegExp): RegExp {
+  try {
+    const ownFlags = typeof pattern === 'string' ? '' : pattern.flags.replace(/[giy]/g, '');
+    return new RegExp(pattern, `gi${ownFlags}`);
+  } catch (cause) {
+    throw invalidRule(
+      `${String(pattern)} is not a regular expression. For plain text, use removeStrings().`,
+      cause,
+    );
+  }
+}
+
+function invalidRule(message: string, cause?: unknown): ContractError {
+  return new ContractError('INVALID_OPTION', message, cause ? { cause } : undefined);
+}
+
 /** Longest first, so that `tbl_` is not cut short by `tbl`. */
 function anyOf(strings: readonly string[]): string {
+  if (!strings.every((text) => typeof text === 'string')) {
+    throw invalidRule('Pass each piece of text as an argument of its own.');
+  }
   const longestFirst = [...strings].sort((a, b) => b.length - a.length);
   return `(?:${longestFirst.map((text) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')).join('|')})`;
 }

@@ -1,4 +1,3 @@
-import type { Type } from '../contract/type.js';
 import type { BoundedCache } from '../support/bounded-cache.js';
 import type { Rule } from './column-mapping.js';
 
@@ -12,12 +11,14 @@ export interface MappingContext {
   readonly cache: BoundedCache<string, unknown>;
 }
 
-const typeNumbers = new WeakMap<Type, number>();
-let typeCount = 0;
+const numbers = new WeakMap<object, number>();
+let count = 0;
 
-export function numberOf(type: Type): number {
-  if (!typeNumbers.has(type)) typeNumbers.set(type, ++typeCount);
-  return typeNumbers.get(type) as number;
+/** Stands for a type, or for the data of one, in a key. */
+export function numberOf(type: object): number {
+  let number = numbers.get(type);
+  if (number === undefined) numbers.set(type, (number = ++count));
+  return number;
 }
 
 /** Makes a thing once for each `key`, so that rules and mappers run once for each shape. */

@@ -10,6 +10,7 @@ export type Decorator = (target: unknown, context?: unknown, descriptor?: unknow
 interface StandardContext {
   readonly name: string | symbol;
   readonly private?: boolean;
+  readonly static?: boolean;
   readonly access?: MemberHints['access'];
   readonly metadata?: object;
 }
@@ -77,8 +78,14 @@ function classDecorator(said: Partial<Decorators>): Decorator {
 }
 
 function memberDecorator(hints: MemberHints): Decorator {
-  return (target, context) => {
+  return (target, context, descriptor) => {
     const standard = isStandard(context);
+    if (typeof descriptor === 'number' || (standard ? context.static : typeof target === 'function')) {
+      throw new ContractError(
+        'DECORATOR_METADATA',
+        "sqlface's decorators go on an instance's field or accessor. On a parameter property, write the tag: /** @column name */.",
+      );
+    }
     const { members } = ownDecorators(standard ? metadataOf(context) : (target as object).constructor);
     const name = String(standard ? context.name : context);
     const access = standard && context.private ? { access: context.access } : {};

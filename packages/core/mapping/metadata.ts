@@ -28,6 +28,8 @@ export function decoratorsOf(type: object | undefined): Decorators {
   const owner = (Object.getOwnPropertyDescriptor(type, METADATA)?.value as object | undefined) ?? type;
   const own = (Reflect.getOwnMetadata(KEY, owner) ?? Reflect.getOwnMetadata(KEY, type)) as
     Decorators | undefined;
+  // A standard decorator never sees its class, so this is the first chance to store it there too.
+  if (own && owner !== type) Reflect.defineMetadata(KEY, own, type);
   for (const [name, hints] of own?.members ?? []) {
     inherited.members.set(name, { ...inherited.members.get(name), ...hints });
   }

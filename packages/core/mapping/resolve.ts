@@ -23,6 +23,13 @@ export interface Match {
   readonly step: number;
 }
 
+/** A column or parameter: `name` is what the rules have made of `raw`. */
+interface Wanted {
+  readonly raw: string;
+  readonly name: string;
+  readonly index: number;
+}
+
 const NAMED = -1;
 const OVERRIDDEN = -2;
 /** Added for each level of child binding, so that a member's own column comes first. */
@@ -34,11 +41,17 @@ export function resolveName(
   name: string,
   index: number,
   lookup: Lookup,
+  rewritten = (): string => rewriteName(type, name, lookup),
 ): Match | undefined {
-  const [override] = bestMatches(name, Object.entries(lookup.overrides ?? {}), ([column]) => column);
-  if (!override) return resolveByRules(type, name, index, lookup, [type.id]);
-  const path = followPath(type, override[1], lookup.purpose);
+  const override = overrideFor(name, lookup);
+  if (override === undefined)
+    return resolveByRules(type, { raw: name, name: rewritten(), index }, lookup, [type.id]);
+  const path = followPath(type, override, lookup.purpose);
   return path && { path, step: OVERRIDDEN };
+}
+
+export function overrideFor(name: string, { overrides }: Lookup): string | undefined {
+  return overrides && bestMatches(name, Object.entries(overrides), ([column]) => column)[0]?.[1];
 }
 
 /** The name after the rules that hold for `type` have rewritten it. */
@@ -72,20 +85,21 @@ export function pathText(path: readonly Member[]): string {
   return path.map(ownName).join('.');
 }
 
-/** An accessor `name` stands for its field `_name`, so the two are no ambiguity. */
+/** An accessor `name` and its field `_name` are one thing, and so are it and a decorated `#name`. */
 export function withoutBackingFields(members: readonly Member[]): Member[] {
-  return members.filter((member) => !members.some((other) => member.name === `_${other.name}`));
+  const standsFor = (other: Member, member: Member): boolean =>
+    member.name === `_${other.name}` || (member.name === other.name && !!other.access && !member.access);
+  return members.filter((member) => !members.some((other) => standsFor(other, member)));
 }
 
 function resolveByRules(
   type: ObjectType,
-  raw: string,
-  index: number,
+  wanted: Wanted,
   lookup: Lookup,
   visited: readonly string[],
 ): Match | undefined {
   const { context, side, purpose } = lookup;
-  const name = rewriteName(type, raw, lookup);
+  const { raw, name, index } = wanted;
   for (const { mapper } of rulesFor(type, side, context)) {
     const mapped = mapper?.({ type: { name: type.name }, name, index, command: context.command });
     if (typeof mapped !== 'string') continue;
@@ -101,29 +115,42 @@ function resolveByRules(
   ];
   // SQL text is written against the members, whatever the rules and columns are.
   if (side === 'parameters') attempts.push([raw, members, ownName]);
-  for (const [wanted, candidates, nameOf] of attempts) {
-    const member = pick(type, wanted, candidates, nameOf, purpose);
-    if (member) return { path: [member], step: matchStep(wanted, nameOf(member)) };
+  for (const [text, candidates, nameOf] of attempts) {
+    const member = pick(type, text, candidates, nameOf, purpose);
+    if (member) return { path: [member], step: matchStep(text, nameOf(member)) };
   }
-  const path = name.includes('.') ? followPath(type, name, purpose) : undefined;
+  const dotted = raw.includes('.') || name.includes('.') ? resolveDotted(type, wanted, lookup) : undefined;
+  return (
+    dotted ?? (bindsChildren(type, lookup) ? resolveInChildren(type, wanted, lookup, visited) : undefined)
+  );
+}
+
+/** `glass.name`. What follows the dot may need the rules of the inner type, as `glass.strName` does. */
+function resolveDotted(type: ObjectType, { raw, name, index }: Wanted, lookup: Lookup): Match | undefined {
+  const path = followPath(type, name, lookup.purpose);
   if (path) return { path, step: 0 };
-  return bindsChildren(type, lookup) ? resolveInChildren(type, raw, index, lookup, visited) : undefined;
+  const dot = raw.indexOf('.');
+  const [head] = (dot > 0 && followPath(type, raw.slice(0, dot), lookup.purpose)) || [];
+  if (head?.type.kind !== 'object') return undefined;
+  const inner = resolveName(head.type, raw.slice(dot + 1), index, { ...lookup, overrides: undefined });
+  return inner && { path: [head, ...inner.path], step: Math.max(inner.step, 0) + 1 };
 }
 
 function resolveInChildren(
   type: ObjectType,
-  raw: string,
-  index: number,
+  { raw, name, index }: Wanted,
   lookup: Lookup,
   visited: readonly string[],
 ): Match | undefined {
-  const matches = membersFor(type, lookup.purpose).flatMap((member): Match[] => {
-    if (member.type.kind !== 'object' || member.serializer || visited.includes(member.type.id)) return [];
-    const name = rewriteName(type, raw, lookup);
-    const seen = [...visited, member.type.id];
-    const inner =
-      resolveByRules(member.type, raw, index, lookup, seen) ??
-      (name === raw ? undefined : resolveByRules(member.type, name, index, lookup, seen));
+  const matches = withoutBackingFields(membersFor(type, lookup.purpose)).flatMap((member): Match[] => {
+    const child = member.type;
+    if (child.kind !== 'object' || member.serializer || visited.includes(child.id)) return [];
+    const inChild = (from: string): Match | undefined =>
+      resolveByRules(child, { raw: from, name: rewriteName(child, from, lookup), index }, lookup, [
+        ...visited,
+        child.id,
+      ]);
+    const inner = inChild(raw) ?? (name === raw ? undefined : inChild(name));
     return inner ? [{ path: [member, ...inner.path], step: inner.step + DEEPER }] : [];
   });
   const closest = Math.min(...matches.map((match) => match.step));
@@ -144,9 +171,9 @@ function bindsChildren(type: ObjectType, { context, side }: Lookup): boolean {
 }
 
 function rulesFor(type: ObjectType, side: Side, context: MappingContext): Rule[] {
+  const isOfType = (id: string): boolean => id === type.id || type.bases.includes(id);
   return context.rules.filter(
-    ({ sides, scope }) =>
-      sides.includes(side) && scope.every((id) => id === type.id || type.bases.includes(id)),
+    ({ sides, scope }) => sides.includes(side) && scope.every((ids) => ids.some(isOfType)),
   );
 }
 

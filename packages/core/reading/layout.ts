@@ -1,17 +1,18 @@
-import { elementOf, isA, type Member, type Type, typeName } from '../contract/type.js';
+import type { Type } from '../contract/type.js';
 import type { ColumnUse } from '../driver/session.js';
 import type { Column } from '../driver/values.js';
 import { MappingError } from '../errors.js';
 import { type MappingContext, numberOf, remember } from '../mapping/context.js';
-import { followPath, type Lookup } from '../mapping/resolve.js';
-import { quoteAll, suggest } from '../support/names.js';
+import { followPath } from '../mapping/resolve.js';
+import { suggest } from '../support/names.js';
+import { ColumnNames } from './column-names.js';
 import { columnsKey } from './columns.js';
 import { compile } from './compile.js';
-import type { Node, Read } from './node.js';
-import { emptyMember, ObjectDraft } from './object-draft.js';
-import { firstColumnNode, rowNode } from './row-nodes.js';
+import type { Read } from './node.js';
+import { planParts } from './parts.js';
+import type { Place } from './placement.js';
+import { firstColumnNode } from './row-nodes.js';
 import { type ColumnBinding, RowPlanner } from './row-planner.js';
-import { splitColumns } from './split.js';
 
 /** How the rows of one recordset become records. */
 export interface RecordSpec {
@@ -20,6 +21,8 @@ export interface RecordSpec {
   /** The sub-objects come from the type's default graph, so their columns may be absent. */
   readonly optionalJoins?: boolean;
   readonly together?: boolean;
+  /** For `together`: the list to fill, where there is a choice. */
+  readonly into?: string;
   /** The value is the first column, whatever its type. */
   readonly firstColumn?: boolean;
   readonly columns?: Readonly<Record<string, string>>;
@@ -39,11 +42,6 @@ export interface Part {
   readonly place?: Place;
 }
 
-interface Place {
-  readonly owner: number;
-  readonly member: Member;
-}
-
 export interface Layout {
   readonly parts: readonly Part[];
   /** Each row is a JSON document, which holds a record or a list of them. */
@@ -53,31 +51,25 @@ export interface Layout {
   readonly problems: readonly MappingError[];
 }
 
-interface Piece {
-  readonly type: Type;
-  readonly run: readonly number[];
-  readonly draft?: ObjectDraft;
-  readonly place?: Place;
+export function namesFor(spec: RecordSpec, columns: readonly Column[], context: MappingContext): ColumnNames {
+  const lookup = { context, side: 'tables', purpose: 'construct', overrides: spec.columns } as const;
+  return remember(context, ['names', specKey(spec, columns)], () => new ColumnNames(columns, lookup));
 }
 
-export function lookupFor(spec: RecordSpec, context: MappingContext): Lookup {
-  return { context, side: 'tables', purpose: 'construct', overrides: spec.columns };
-}
-
-export function specKey(spec: RecordSpec, columns: readonly Column[]): unknown[] {
+function specKey(spec: RecordSpec, columns: readonly Column[]): unknown[] {
   return [{ ...spec, types: spec.types.map(numberOf) }, columnsKey(columns)];
 }
 
-/** The first `skipped` columns are kept out of the records. */
+/** The columns at `keptOut` are no part of the records. */
 export function layoutFor(
   spec: RecordSpec,
   columns: readonly Column[],
   context: MappingContext,
-  skipped = 0,
+  keptOut: readonly number[] = [],
 ): Layout {
-  return remember(context, ['layout', skipped, specKey(spec, columns)], () => {
-    const planner = new RowPlanner(columns, lookupFor(spec, context));
-    const indexes = columns.map((_, index) => index).slice(skipped);
+  return remember(context, ['layout', keptOut, specKey(spec, columns)], () => {
+    const planner = new RowPlanner(namesFor(spec, columns, context));
+    const indexes = [...columns.keys()].filter((index) => !keptOut.includes(index));
     checkOverrides(spec);
     const document = documentPart(spec, indexes, planner);
     const parts = document ? [document] : planParts(spec, indexes, planner);
@@ -102,87 +94,13 @@ function checkOverrides({ columns, types }: RecordSpec): void {
 /** A lone JSON column that names no member, as FOR JSON and `to_json` give. */
 function documentPart(spec: RecordSpec, indexes: readonly number[], planner: RowPlanner): Part | undefined {
   const [type] = spec.types;
-  if (planner.columns.length !== 1 || planner.columns[0].kind !== 'json' || type.kind !== 'object')
+  const [index] = indexes;
+  if (indexes.length !== 1 || planner.columns[index].kind !== 'json' || type.kind !== 'object')
     return undefined;
-  if (spec.firstColumn || indexes.length === 0) return undefined;
-  if (new ObjectDraft(type, planner, false).take(indexes).indexes.length > 0) return undefined;
+  if (spec.firstColumn || planner.names.match(index, type)) return undefined;
   const one = compile(firstColumnNode(type, indexes, planner, true));
   const many = compile(firstColumnNode({ kind: 'array', of: type }, indexes, planner, true));
   const read: Read = (values) =>
-    values[0] === null ? [] : /^\s*\[/.test(values[0] as string) ? many(values) : [one(values)];
+    values[index] === null ? [] : /^\s*\[/.test(values[index] as string) ? many(values) : [one(values)];
   return { type, read, indexes, filled: new Map() };
-}
-
-function planParts(spec: RecordSpec, indexes: readonly number[], planner: RowPlanner): Part[] {
-  const pieces: Piece[] = [];
-  splitColumns(spec.types, indexes, spec.splitOn, planner).forEach((run, at) => {
-    const type = spec.types[at];
-    const isObject = type.kind === 'object' && !spec.firstColumn;
-    const draft = isObject ? new ObjectDraft(type, planner, at > 0).take(run) : undefined;
-    if (at === 0) pieces.push({ type, run, draft });
-    else if ((draft?.indexes ?? run).length > 0)
-      pieces.push(placed({ type, run, draft }, pieces, spec, planner));
-    else if (!spec.optionalJoins) planner.problems.push(noColumns(type, planner));
-  });
-
-  const root = pieces[0].draft;
-  for (const member of root?.freeMembers() ?? [])
-    if (spec.filledLater?.includes(member.name)) root?.attach(member);
-
-  return (spec.together ? pieces : pieces.slice(0, 1)).map(({ type, run, draft, place }, at) => {
-    const node = draft?.build() ?? (spec.firstColumn ? firstColumnNode : rowNode)(type, run, planner, at > 0);
-    const filled = draft?.filled() ?? new Map<string, number>();
-    return { type, read: compile(node), indexes: draft?.indexes ?? boundIn(run, planner), filled, place };
-  });
-}
-
-/** Gives a sub-object the first free member of its type, on the earliest object that has one. */
-function placed(piece: Piece, earlier: readonly Piece[], spec: RecordSpec, planner: RowPlanner): Piece {
-  const holds = ({ type }: Member): boolean => isA(piece.type, spec.together ? elementOf(type) : type);
-  for (const [owner, { draft }] of earlier.entries()) {
-    const candidates = draft?.freeMembers().filter(holds) ?? [];
-    const marked = spec.together
-      ? (candidates.find((one) => one.childRecords) ?? candidates.find((one) => one.type.kind === 'array'))
-      : undefined;
-    const member = marked ?? candidates[0];
-    if (!draft || !member) continue;
-    draft.attach(member, spec.together ? undefined : () => subObjectNode(piece, draft, member, planner));
-    return { ...piece, place: { owner, member } };
-  }
-  const name = typeName(piece.type);
-  throw new MappingError(
-    'NO_PLACE_FOR_RECORD',
-    `${earlier.map(({ type }) => typeName(type)).join(' or ')} has no free member for the ${name}. ` +
-      `Add one of type ${name}${spec.together ? '[]' : ', or read a list with "together"'}.`,
-  );
-}
-
-function subObjectNode(
-  { type, run, draft }: Piece,
-  owner: ObjectDraft,
-  member: Member,
-  planner: RowPlanner,
-): Node {
-  if (draft) return draft.buildFor(owner.type, member);
-  const node = rowNode(type, run, planner, true);
-  const otherwise = emptyMember(
-    owner.type,
-    member,
-    planner.strict,
-    `Every column of ${typeName(type)} is NULL`,
-  );
-  return { kind: 'unlessAllNull', indexes: boundIn(run, planner), node, otherwise };
-}
-
-/** A driver may hand over anything for a column that nothing is bound to. */
-function boundIn(run: readonly number[], planner: RowPlanner): number[] {
-  return run.filter((index) => planner.bindings.some((binding) => binding.index === index));
-}
-
-function noColumns(type: Type, planner: RowPlanner): MappingError {
-  return new MappingError(
-    'SPLIT_FAILED',
-    `No columns are left for ${typeName(type)} among ${quoteAll(planner.columns.map(({ name }) => name))}. ` +
-      'Select them in the order of the types, or name the first of each with splitOn.',
-  );
 }

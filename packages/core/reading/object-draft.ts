@@ -1,7 +1,7 @@
 import { fillableMembers } from '../contract/instances.js';
-import { isScalar, type Member, type ObjectType } from '../contract/type.js';
+import { isScalar, type Member, type ObjectType, type Type, typeName } from '../contract/type.js';
 import { MappingError } from '../errors.js';
-import { type Match, resolveName } from '../mapping/resolve.js';
+import type { Match } from '../mapping/resolve.js';
 import { quoteAll, suggest } from '../support/names.js';
 import { allowsNull } from '../values/convert.js';
 import { constant, EMPTY_LIST, type Node } from './node.js';
@@ -31,7 +31,7 @@ export class ObjectDraft {
   /** Gives each member the closest of these columns. */
   take(indexes: readonly number[]): this {
     for (const index of indexes) {
-      const match = resolveName(this.type, this.planner.columns[index].name, index, this.planner.lookup);
+      const match = this.planner.names.match(index, this.type);
       if (match) this.claim(match, index);
     }
     return this;
@@ -42,15 +42,30 @@ export class ObjectDraft {
     return new Map([...this.claims].map(([member, claim]) => [member.name, claim.index]));
   }
 
-  freeMembers(): Member[] {
+  unattachedMembers(): Member[] {
     return fillableMembers(this.type).filter(
-      (member) => !this.claims.has(member) && !this.nested.has(member) && !this.attached.has(member),
+      (member) => !this.nested.has(member) && !this.attached.has(member),
     );
   }
 
-  /** Without a `node`, the member is filled after the object is made. */
+  hasColumn(member: Member): boolean {
+    return this.claims.has(member);
+  }
+
+  /** Without a `node`, the member is filled after the object is made. A column that had the member loses it. */
   attach(member: Member, node?: () => Node): void {
+    const claim = this.claims.get(member);
+    if (claim) this.indexes.splice(this.indexes.indexOf(claim.index), 1);
+    this.claims.delete(member);
     this.attached.set(member, node);
+  }
+
+  /** Later recordsets fill these members, and those marked for children. */
+  leaveForLater(names: readonly string[]): void {
+    for (const member of this.unattachedMembers()) {
+      if (!this.hasColumn(member) && (member.childRecords || names.includes(member.name)))
+        this.attach(member);
+    }
   }
 
   build(): Node {
@@ -72,7 +87,7 @@ export class ObjectDraft {
   }
 
   /** As `build`, but NULL in every column leaves the owner's `member` empty. */
-  buildFor(owner: ObjectType, member: Member): Node {
+  buildFor(owner: Type, member: Member): Node {
     const otherwise = emptyMember(
       owner,
       member,
@@ -128,27 +143,31 @@ export class ObjectDraft {
   }
 
   private reportMissing(member: Member): void {
-    const names = this.planner.columns.map((column) => column.name);
-    const spare = names.filter((_, index) => !this.indexes.includes(index));
+    const { columns, names } = this.planner;
+    const spare = columns.filter((_, index) => !this.indexes.includes(index)).map(({ name }) => name);
+    const listed = columns.map(({ name }, index) => {
+      const read = names.rewritten(index, this.type);
+      return read === name ? `"${name}"` : `"${name}" (read as "${read}")`;
+    });
     const advice =
       suggest(member.column ?? member.name, spare) || ' Select one, or make the member optional.';
     this.planner.problems.push(
       new MappingError(
         'MISSING_COLUMN',
-        `No column fills ${this.type.name}.${member.name}. The columns are ${quoteAll(names)}.${advice}`,
+        `No column fills ${this.type.name}.${member.name}. The columns are ${listed.join(', ')}.${advice}`,
       ),
     );
   }
 }
 
 /** What a member holds when there is no sub-object or child for it. */
-export function emptyMember(owner: ObjectType, member: Member, strict: boolean, why: string): () => unknown {
+export function emptyMember(owner: Type, member: Member, strict: boolean, why: string): () => unknown {
   const { type } = member;
   if (allowsNull(type) || !strict) return () => (type.allowsUndefined && !type.allowsNull ? undefined : null);
   return () => {
     throw new MappingError(
       'NULL_NOT_ALLOWED',
-      `${why}, so ${owner.name}.${member.name} has no value. Add "| null" to its type, or make it optional.`,
+      `${why}, so ${typeName(owner)}.${member.name} has no value. Add "| null" to its type, or make it optional.`,
     );
   };
 }

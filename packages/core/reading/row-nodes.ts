@@ -1,15 +1,11 @@
-import { isScalar, type ObjectType, type TupleType, type Type, typeName, UNKNOWN } from '../contract/type.js';
+import { isScalar, type TupleType, type Type, typeName, UNKNOWN } from '../contract/type.js';
 import { MappingError } from '../errors.js';
 import { toExpando } from '../mapping/expando.js';
-import { rewriteName } from '../mapping/resolve.js';
 import { bestMatches, quoteAll } from '../support/names.js';
 import { compile } from './compile.js';
 import { constant, type Node } from './node.js';
 import { ObjectDraft } from './object-draft.js';
 import { RowPlanner } from './row-planner.js';
-
-/** Stands for a row with no declared members, so that the global rules apply to it. */
-const ANY_ROW: ObjectType = { kind: 'object', name: 'object', id: '', bases: [], members: [], arguments: [] };
 
 /** Plans a value of any type from a run of columns. */
 export function rowNode(type: Type, run: readonly number[], planner: RowPlanner, joined: boolean): Node {
@@ -46,20 +42,14 @@ export function firstColumnNode(
 function openRowNode(type: Type, run: readonly number[], planner: RowPlanner, joined: boolean): Node {
   const entries = new Map<string, Node>();
   for (const index of run) {
-    const name = nameOf(index, planner);
+    const name = planner.names.rewritten(index);
     if (!entries.has(name)) entries.set(name, planner.column(index, { type, site: 'the row' }, joined));
   }
   return { kind: 'plain', entries: [...entries] };
 }
 
-function nameOf(index: number, { columns, lookup }: RowPlanner): string {
-  const { name } = columns[index];
-  const [override] = bestMatches(name, Object.entries(lookup.overrides ?? {}), ([column]) => column);
-  return override?.[1] ?? rewriteName(ANY_ROW, name, lookup);
-}
-
 function tupleNode(type: TupleType, run: readonly number[], planner: RowPlanner, joined: boolean): Node {
-  const names = new Map(run.map((index) => [index, nameOf(index, planner)]));
+  const names = new Map(run.map((index) => [index, planner.names.rewritten(index)]));
   const labelled = type.elements.map(({ label }) =>
     label === undefined ? undefined : bestMatches(label, names, ([, name]) => name)[0]?.[0],
   );
@@ -76,13 +66,15 @@ function tupleNode(type: TupleType, run: readonly number[], planner: RowPlanner,
   return { kind: 'list', items };
 }
 
-/** Each row becomes the first part that it fits, as with a discriminated union. */
+/** Each row becomes a part that it fits, as with a discriminated union: the one that takes the most columns. */
 function unionNode(parts: readonly Type[], run: readonly number[], planner: RowPlanner): Node {
   const trials = parts.map((part) => {
-    const trial = new RowPlanner(planner.columns, planner.lookup);
+    const trial = new RowPlanner(planner.names);
     return { trial, node: rowNode(part, run, trial, true) };
   });
-  const possible = trials.filter(({ trial }) => trial.problems.length === 0);
+  const possible = trials
+    .filter(({ trial }) => trial.problems.length === 0)
+    .sort((a, b) => b.trial.bindings.length - a.trial.bindings.length);
   if (possible.length === 0) planner.problems.push(...trials[0].trial.problems);
   for (const { trial } of possible) planner.bindings.push(...trial.bindings);
   const readers = possible.map(({ node }) => compile(node));

@@ -2,7 +2,7 @@ import { elementOf, type Type } from '../contract/type.js';
 import type { ColumnUse } from '../driver/session.js';
 import type { Column, ValueKind } from '../driver/values.js';
 import type { MappingError } from '../errors.js';
-import type { Lookup } from '../mapping/resolve.js';
+import type { ColumnNames } from './column-names.js';
 import { columnConverter, type Destination, sharedUses } from './columns.js';
 import type { Node } from './node.js';
 
@@ -33,13 +33,14 @@ export class RowPlanner {
   /** Collected, not thrown, so that `verify` can list them all. */
   readonly problems: MappingError[] = [];
 
-  constructor(
-    readonly columns: readonly Column[],
-    readonly lookup: Lookup,
-  ) {}
+  constructor(readonly names: ColumnNames) {}
+
+  get columns(): readonly Column[] {
+    return this.names.columns;
+  }
 
   get strict(): boolean {
-    return this.lookup.context.strict;
+    return this.names.lookup.context.strict;
   }
 
   column(index: number, to: Destination, joined: boolean): Node {

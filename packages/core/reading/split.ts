@@ -1,6 +1,6 @@
 import { isScalar, type Type, typeName } from '../contract/type.js';
 import { MappingError } from '../errors.js';
-import { pathText, resolveName } from '../mapping/resolve.js';
+import { pathText } from '../mapping/resolve.js';
 import { matchStep, NO_MATCH, quoteAll, suggest } from '../support/names.js';
 import type { RowPlanner } from './row-planner.js';
 
@@ -26,7 +26,7 @@ function splitByFit(types: readonly Type[], indexes: readonly number[], planner:
   function placeIn(type: Type, index: number): string | undefined {
     const { name } = planner.columns[index];
     if (type.kind !== 'object') return isScalar(type) ? '' : name;
-    const match = resolveName(type, name, index, planner.lookup);
+    const match = planner.names.match(index, type);
     return match && pathText(match.path);
   }
 
@@ -42,7 +42,10 @@ function splitByFit(types: readonly Type[], indexes: readonly number[], planner:
   return runs;
 }
 
-/** A single name serves for every split. */
+/**
+ * A single name serves for every split. Names are sought from the right, since a foreign key often bears
+ * the name of the key that follows it.
+ */
 function splitByName(
   types: readonly Type[],
   indexes: readonly number[],
@@ -56,19 +59,18 @@ function splitByName(
     );
   }
   const names = indexes.map((index) => planner.columns[index].name);
-  const starts = [0];
-  for (let at = 1; at < types.length; at++) {
+  const starts = types.map(() => 0);
+  for (let at = types.length - 1; at > 0; at--) {
     const wanted = splitOn[at - 1] ?? splitOn[0];
-    const start = names.findIndex((name, i) => i > starts[at - 1] && matchStep(name, wanted) !== NO_MATCH);
-    if (start < 0) {
-      const rest = names.slice(starts[at - 1] + 1);
-      throw new MappingError(
-        'SPLIT_FAILED',
-        `splitOn starts ${typeName(types[at])} at "${wanted}", but no such column follows those of ${typeName(types[at - 1])}. ` +
-          `The columns are ${quoteAll(names)}.${suggest(wanted, rest)}`,
-      );
-    }
-    starts.push(start);
+    const end = starts[at + 1] ?? names.length;
+    starts[at] = names.slice(0, end).findLastIndex((name) => matchStep(name, wanted) !== NO_MATCH);
+    if (starts[at] > 0) continue;
+    const others = names.filter((name) => matchStep(name, wanted) === NO_MATCH);
+    throw new MappingError(
+      'SPLIT_FAILED',
+      `splitOn starts ${typeName(types[at])} at "${wanted}", but no such column follows those of ${typeName(types[at - 1])}. ` +
+        `The columns are ${quoteAll(names)}.${suggest(wanted, others)}`,
+    );
   }
   return starts.map((start, at) => indexes.slice(start, starts[at + 1]));
 }

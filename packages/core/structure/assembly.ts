@@ -1,12 +1,11 @@
 import { typeName } from '../contract/type.js';
 import type { Outcome, ResultSink, RowSink } from '../driver/session.js';
 import type { Column } from '../driver/values.js';
-import { combineProblems, fromUserCode, MappingError, NoRowsError } from '../errors.js';
+import { fromUserCode, MappingError, NoRowsError } from '../errors.js';
 import { uniformUses } from '../reading/columns.js';
-import { assignNoChildren } from './children.js';
 import type { Collector, Faults } from './collector.js';
 import type { ResultPlan } from './result-plan.js';
-import { Results } from './results.js';
+import { createResults } from './results.js';
 
 export function ignoreRows(columns: readonly Column[]): RowSink {
   return { uses: uniformUses('unused', columns.length), row: ignore };
@@ -30,14 +29,12 @@ export class Assembly implements ResultSink, Faults {
     try {
       this.endRecordset();
       const set = this.plan.spec.sets[index];
-      if (set && !this.failed) {
+      // No columns: a cursor that was never opened.
+      if (columns.length === 0) this.notSent(index);
+      else if (set && !this.failed) {
         if (!set.child) this.lists.push([]);
-        const records = this.lists[this.lists.length - 1];
-        // With no parents nothing would be kept, and a key function could not be asked for its length.
-        if (typeof set.child?.id === 'function' && records.length === 0) return ignoreRows(columns);
-        const stage = this.plan.stage(index, columns, records);
-        if (stage.layout.problems.length > 0) throw combineProblems(stage.layout.problems);
-        return (this.collector = stage.open(records, this));
+        this.collector = this.plan.open(index, columns, this.lists[this.lists.length - 1], this);
+        if (this.collector) return this.collector;
       }
     } catch (error) {
       this.fail(error);
@@ -93,7 +90,7 @@ export class Assembly implements ResultSink, Faults {
 
   private notSent(index: number): void {
     const set = this.plan.spec.sets[index];
-    if (set?.child) assignNoChildren(this.plan.parentsOf(index), this.lists[this.lists.length - 1]);
+    if (set?.child) this.plan.giveNoChildren(index, this.lists[this.lists.length - 1]);
     else if (set) this.lists.push([]);
   }
 
@@ -109,8 +106,10 @@ export class Assembly implements ResultSink, Faults {
   }
 
   private results(): object {
-    const results = Reflect.construct(this.plan.spec.class ?? Results, []) as Record<string, unknown>;
-    this.lists.forEach((list, index) => (results[`set${index + 1}`] = list));
-    return results;
+    try {
+      return createResults(this.plan.spec.class, this.lists);
+    } catch (error) {
+      throw fromUserCode(error, MappingError, 'The constructor of a subclass of Results');
+    }
   }
 }

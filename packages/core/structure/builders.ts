@@ -1,40 +1,10 @@
 /* eslint-disable @typescript-eslint/no-unused-vars -- the transformer reads the type parameters */
-import type { ChildOptions, ListStructure, RecordOptions, Records } from '../api/structures.js';
+import type { ListStructure, RecordOptions, Records } from '../api/structures.js';
 import { capturedRoots, isCaptured } from '../contract/captured.js';
-import { ContractError } from '../errors.js';
-import type { RecordSpec } from '../reading/layout.js';
-import { type KeyFunction, recordSpec, type ResultSpec } from './spec.js';
+import { NO_SELECTORS } from './spec.js';
+import { checkedFunction, invalid, RecordsValue, StructureValue } from './structure-value.js';
 
-class RecordsValue {
-  constructor(
-    readonly records: RecordSpec,
-    readonly key?: KeyFunction,
-  ) {}
-
-  groupBy(key: KeyFunction): RecordsValue {
-    return new RecordsValue(this.records, key);
-  }
-}
-
-export class StructureValue {
-  constructor(readonly spec: ResultSpec) {}
-
-  thenChildren(
-    given: unknown,
-    options?: ChildOptions<never, never, never>,
-    captured?: unknown,
-  ): StructureValue {
-    const { records, key } = checkedRecords(given, 'thenChildren');
-    const parentType = isCaptured(captured) ? capturedRoots(captured, 'thenChildren()')[1] : undefined;
-    const child = { ...options, groupBy: key, parentType };
-    return new StructureValue({ ...this.spec, sets: [...this.spec.sets, { records, child }] });
-  }
-
-  thenSet(given: unknown): StructureValue {
-    const { records } = checkedRecords(given, 'thenSet');
-    return new StructureValue({ shape: 'results', sets: [...this.spec.sets, { records }] });
-  }
-}
+export { StructureValue };
 
 /**
  * Each row is one T.
@@ -42,7 +12,7 @@ export class StructureValue {
  */
 export function some<T>(options?: RecordOptions): Records<T>;
 export function some(options?: RecordOptions, captured?: unknown): unknown {
-  return recordsOf('some<T>()', options, captured, false);
+  return recordsOf('some<T>()', options, captured);
 }
 
 /**
@@ -54,7 +24,7 @@ export function oneToOne<T, J1 = never, J2 = never, J3 = never, J4 = never, J5 =
   options?: RecordOptions,
 ): Records<T>;
 export function oneToOne(options?: RecordOptions, captured?: unknown): unknown {
-  return recordsOf('oneToOne<T>()', options, captured, false);
+  return recordsOf('oneToOne<T>()', options, captured);
 }
 
 /**
@@ -63,41 +33,37 @@ export function oneToOne(options?: RecordOptions, captured?: unknown): unknown {
  */
 // prettier-ignore
 export function together<Parent, Child, J2 = never, J3 = never, J4 = never, J5 = never, J6 = never, J7 = never>(
-  options?: RecordOptions,
+  options?: RecordOptions & {
+    /** The key by which the parents are folded. An array is a composite key. */
+    id?: (parent: Parent) => unknown;
+  },
 ): Records<Parent>;
-export function together(options?: RecordOptions, captured?: unknown): unknown {
-  return recordsOf('together<Parent, Child>()', options, captured, true);
+export function together(options?: RecordOptions & { id?: unknown }, captured?: unknown): unknown {
+  const records = recordsOf('together<Parent, Child>()', options, captured);
+  const selectors = options?.id === undefined ? NO_SELECTORS : { id: checkedFunction(options.id, 'id') };
+  return new RecordsValue(records.captured, { ...records.options, together: true }, selectors);
 }
 
 /** The first recordset is a list. */
 export function returns<T>(records: Records<T>): ListStructure<T, T[]>;
 export function returns(given: unknown): unknown {
-  return new StructureValue({ shape: 'list', sets: [{ records: checkedRecords(given, 'returns').records }] });
+  return StructureValue.of('list', given, 'returns');
 }
 
 /** The first recordset holds one record, or none. */
 export function returnsSingle<T>(records: Records<T>): ListStructure<T, T | null>;
 export function returnsSingle(given: unknown): unknown {
-  const { records } = checkedRecords(given, 'returnsSingle');
-  return new StructureValue({ shape: 'single', sets: [{ records }] });
+  return StructureValue.of('single', given, 'returnsSingle');
 }
 
-function recordsOf(
-  site: string,
-  options: RecordOptions | undefined,
-  captured: unknown,
-  together: boolean,
-): RecordsValue {
+function recordsOf(site: string, options: RecordOptions | undefined, captured: unknown): RecordsValue {
+  // It throws the error that explains the set-up.
+  if (!isCaptured(captured)) capturedRoots(captured, site);
+  if (options?.splitOn !== undefined && !Array.isArray(options.splitOn)) {
+    throw invalid(`"splitOn" takes a list of column names, such as ['id'].`);
+  }
   // Copied, so that a structure cannot change after it is made.
   const columns = options?.columns && { ...options.columns };
   const splitOn = options?.splitOn && [...options.splitOn];
-  return new RecordsValue(recordSpec(capturedRoots(captured, site), { columns, splitOn, together }));
-}
-
-function checkedRecords(value: unknown, site: string): RecordsValue {
-  if (value instanceof RecordsValue) return value;
-  throw new ContractError(
-    'INVALID_STRUCTURE',
-    `${site}() takes what some(), oneToOne() or together() returns.`,
-  );
+  return new RecordsValue(captured as object, { columns, splitOn }, NO_SELECTORS);
 }

@@ -1,76 +1,162 @@
-import { elementOf, isScalar } from '../contract/type.js';
+import {
+  elementOf,
+  isScalar,
+  type Member,
+  readMember,
+  type Type,
+  typeName,
+  UNKNOWN,
+} from '../contract/type.js';
 import type { ColumnUse } from '../driver/session.js';
-import { sharedUses } from '../reading/columns.js';
-import { type Layout, layoutFor } from '../reading/layout.js';
+import { MappingError } from '../errors.js';
+import { columnConverter, sharedUses } from '../reading/columns.js';
+import { type Layout, layoutFor, type RecordSpec } from '../reading/layout.js';
 import { Collector, type Faults, type Stage } from './collector.js';
-import { keyOf } from './keys.js';
+import { noKey, REFERENCE_HINT } from './conventions.js';
+import { Folding, type Level, levelsOf } from './folding.js';
+import { type Key, keyMaker } from './keys.js';
+import { checkKeyIsFilled, keyMembers, keyReader, lengthOf } from './parent-key.js';
 import type { Parents } from './parents.js';
 import { type ChildSite, findReference, type Reference } from './reference.js';
+import type { Selectors } from './spec.js';
+
+type ReadReference = (child: unknown, values: readonly unknown[]) => unknown;
+
+/** Both ends of the link. Where a reader is absent, a function of the call stands for it. */
+interface Keys {
+  readonly members: readonly Member[];
+  readonly length: number;
+  readonly make: (value: unknown) => Key;
+  readonly ofParent: (parent: unknown) => unknown;
+  readonly ofChild?: ReadReference;
+}
 
 interface Link {
   readonly layout: Layout;
   readonly uses: readonly ColumnUse[];
   readonly parents: Parents;
+  /** For children that are read together. */
+  readonly levels?: readonly Level[];
   /** Nothing where all rows belong to the one parent. */
-  readonly keys?: { readonly parent: (parent: object) => unknown; readonly child: Reference['read'] };
+  readonly keys?: Keys;
 }
 
 /** Groups the rows by their reference, then hands each parent its group. */
-export function childStage(site: ChildSite): Stage {
-  const { parents, columns, context } = site;
-  const reference = findReference(site);
-  const keys = reference && { parent: parents.keyReader(), child: reference.read };
-  // For primitives, the member says more than the tag: whether they may be NULL.
-  const declared = parents.member && elementOf(parents.member.type);
-  const isPrimitive = declared && isScalar(declared) && isScalar(site.records.types[0]);
-  const records = isPrimitive ? { ...site.records, types: [declared] } : site.records;
-  const layout = layoutFor(records, columns, context, reference?.skipped);
-  const uses = sharedUses(
-    layout.uses.map((use, index) => (reference?.columns.includes(index) ? 'text' : use)),
-  );
-  const link = { layout, uses, parents, keys };
-  return { layout, open: (roots, faults) => new ChildCollector(link, roots, faults) };
+export function childStage(site: ChildSite, parents: Parents, hasGroupFunction: boolean): Stage {
+  const { columns, context } = site;
+  const reference = hasGroupFunction ? undefined : findReference(site);
+  const keys = reference || hasGroupFunction ? keysOf(site, reference) : undefined;
+  const records = asDeclared(site.records, parents.member);
+  const layout = explained(layoutFor(records, columns, context, reference?.keptOut), reference, site);
+  const uses = sharedUses(layout.uses.map((use, index) => (reference?.parts.includes(index) ? 'text' : use)));
+  const folds = records.together && layout.problems.length === 0;
+  const levels = folds ? levelsOf(layout, context.strict) : undefined;
+  const link = { layout, uses, parents, levels, keys };
+  return { layout, open: (owners, faults, selectors) => new ChildCollector(link, owners, selectors, faults) };
 }
 
-/** For a recordset that the server did not send. */
-export function assignNoChildren(parents: Parents, roots: readonly unknown[]): void {
-  for (const parent of parents.of(roots)) parents.assign(parent, []);
+/** For primitives, the member says more than the tag: whether they may be NULL, or are of an enum. */
+function asDeclared(records: RecordSpec, member: Member | undefined): RecordSpec {
+  const declared = member && elementOf(member.type);
+  return declared && isScalar(declared) && isScalar(records.types[0])
+    ? { ...records, types: [declared] }
+    : records;
+}
+
+function explained(layout: Layout, reference: Reference | undefined, { columns }: ChildSite): Layout {
+  if (!reference?.isLeading || layout.problems.length === 0) return layout;
+  const note = `The leading column "${columns[0].name}" was taken as the reference to the parent. If it is not that: ${REFERENCE_HINT}`;
+  return { ...layout, problems: [...layout.problems, new MappingError('NO_KEY', note)] };
+}
+
+function keysOf(site: ChildSite, reference: Reference | undefined): Keys {
+  const { parent, id } = site;
+  const members = keyMembers(parent, id) ?? [];
+  const length = typeof id === 'number' ? id : members.length;
+  if (length === 0) throw noKey(parent);
+  if (reference) checkLength(parent, length, reference.parts.length);
+  const ofChild = reference && referenceReader(reference, members, site);
+  return { members, length, make: keyMaker(members), ofParent: keyReader(members), ofChild };
+}
+
+function checkLength(parent: Type, key: number, reference: number): void {
+  if (key === reference) return;
+  throw new MappingError(
+    'NO_KEY',
+    `The key of ${typeName(parent)} has ${key} part${key === 1 ? '' : 's'}, and its children refer to it by ${reference}. Make id= and groupBy= agree.`,
+  );
+}
+
+/** A column is converted as the parent's key was. */
+function referenceReader(
+  { parts }: Reference,
+  key: readonly Member[],
+  { columns }: ChildSite,
+): ReadReference {
+  const readers = parts.map((part, at): ReadReference => {
+    if (typeof part !== 'number') return (child) => readMember(child as object, part);
+    const to = { type: key[at]?.type ?? UNKNOWN, site: "the parent's key", serializer: key[at]?.serializer };
+    const convert = columnConverter(columns[part], to, false);
+    return (_child, values) => convert(values[part]);
+  });
+  return readers.length === 1 ? readers[0] : (child, values) => readers.map((read) => read(child, values));
 }
 
 const ONLY_PARENT = 0;
 
 class ChildCollector extends Collector {
-  private readonly groups = new Map<unknown, unknown[]>();
+  private readonly groups = new Map<Key, unknown[]>();
+  private readonly folding: Folding | undefined;
 
   constructor(
     private readonly link: Link,
-    private readonly roots: readonly unknown[],
+    private readonly owners: readonly unknown[],
+    private readonly selectors: Selectors,
     faults: Faults,
   ) {
     super(link.uses, faults);
+    this.folding = link.levels && new Folding(link.levels);
   }
 
   protected add(values: readonly unknown[]): void {
-    const { layout, keys } = this.link;
+    const { layout } = this.link;
     const record = layout.parts[0].read(values);
-    if (!layout.isDocument)
-      this.file(record, keys ? keyOf(keys.child(record as never, values)) : ONLY_PARENT);
-    else for (const item of record as unknown[]) this.file(item, ONLY_PARENT);
-  }
-
-  private file(child: unknown, key: unknown): void {
-    if (key === undefined) return;
-    const group = this.groups.get(key);
-    if (group) group.push(child);
-    else this.groups.set(key, [child]);
+    if (layout.isDocument) {
+      for (const item of record as unknown[]) this.groupOf(item, values)?.push(item);
+      return;
+    }
+    const group = this.groupOf(record, values);
+    if (group && this.folding) this.folding.add(group, values);
+    else group?.push(record);
   }
 
   override end(): void {
     const { parents, keys } = this.link;
-    for (const parent of parents.of(this.roots)) {
-      const group = this.groups.get(keys ? keyOf(keys.parent(parent)) : ONLY_PARENT);
+    const assign = parents.assigner(this.selectors);
+    const ofParent = this.selectors.id ?? keys?.ofParent;
+    this.folding?.end();
+    for (const parent of this.owners as object[]) {
+      const key = keys && ofParent ? keys.make(ofParent(parent)) : ONLY_PARENT;
+      if (key === undefined) checkKeyIsFilled(parent, parents.type, keys?.members ?? []);
       // A copy, because parents may share a key.
-      parents.assign(parent, group ? group.slice() : []);
+      assign(parent, this.groups.get(key)?.slice() ?? []);
     }
+  }
+
+  private groupOf(child: unknown, values: readonly unknown[]): unknown[] | undefined {
+    const { keys } = this.link;
+    const key = keys ? keys.make(this.referenceOf(keys, child, values)) : ONLY_PARENT;
+    if (key === undefined) return undefined;
+    let group = this.groups.get(key);
+    if (!group) this.groups.set(key, (group = []));
+    return group;
+  }
+
+  private referenceOf(keys: Keys, child: unknown, values: readonly unknown[]): unknown {
+    if (keys.ofChild) return keys.ofChild(child, values);
+    const reference = this.selectors.groupBy?.(child);
+    if (reference !== null && reference !== undefined)
+      checkLength(this.link.parents.type, keys.length, lengthOf(reference));
+    return reference;
   }
 }

@@ -1,5 +1,6 @@
 import type { ColumnUse, RowSink } from '../driver/session.js';
 import type { Layout } from '../reading/layout.js';
+import type { Selectors } from './spec.js';
 
 /** Where the first error of a call waits, because none may be thrown into a driver. */
 export interface Faults {
@@ -32,8 +33,8 @@ export abstract class Collector implements RowSink {
 /** A recordset as planned for its columns. */
 export interface Stage {
   readonly layout: Layout;
-  /** `records` is the list to fill or, for children, the list that they belong to. */
-  open(records: unknown[], faults: Faults): Collector;
+  /** `records` is the list to fill or, for children, their parents. */
+  open(records: unknown[], faults: Faults, selectors: Selectors): Collector;
 }
 
 /** One record for each row, up to `limit`. */
@@ -56,6 +57,6 @@ class ListCollector extends Collector {
     if (records.length >= this.limit) return;
     const record = layout.parts[0].read(values);
     if (!layout.isDocument) records.push(record);
-    else for (const item of (record as unknown[]).slice(0, this.limit)) records.push(item);
+    else for (const item of (record as unknown[]).slice(0, this.limit - records.length)) records.push(item);
   }
 }

@@ -1,29 +1,44 @@
 import {
-  elementOf,
   isA,
   isScalar,
   type Member,
   type ObjectType,
   type Type,
   typeName,
+  UNKNOWN,
 } from '../contract/type.js';
 import { MappingError } from '../errors.js';
 import { withoutBackingFields } from '../mapping/resolve.js';
 import { bestMatches, fold, quoteAll, suggest } from '../support/names.js';
 
-type Step = (member: Member) => boolean;
+export type Step = (member: Member) => boolean;
+
+export const KEY_HINT = 'Name it with id=, or mark it with RecordId.';
+export const REFERENCE_HINT = 'Name it with groupBy=, or mark it with ParentRecordId.';
+
+const UNDERSCORE_ID = /_id$/i;
+/** A word of its own: not `paid`, and not `UUID`. */
+const WORD_ID = /[^A-Z]ID$|.Id$/;
 
 const named =
   (name: string): Step =>
   (member) =>
     member.name.toLowerCase() === name.toLowerCase();
+const foldedAs =
+  (name: string): Step =>
+  (member) =>
+    fold(member.name) === fold(name);
 const matching =
   (pattern: RegExp): Step =>
   (member) =>
     pattern.test(member.name);
 
+export function endsAsKey(name: string): boolean {
+  return fold(name) === 'id' || UNDERSCORE_ID.test(name) || WORD_ID.test(name);
+}
+
 /** The members of the first step that has any, which must be one. */
-function firstStep(
+export function firstStep(
   members: readonly Member[],
   steps: readonly Step[],
   what: string,
@@ -33,11 +48,11 @@ function firstStep(
     const found = withoutBackingFields(members.filter(step));
     if (found.length === 1) return found[0];
     if (found.length === 0) continue;
-    const names = quoteAll(
-      found.map((member) => member.name),
-      ' and ',
+    const names = found.map((member) => member.name);
+    throw new MappingError(
+      'AMBIGUOUS_STRUCTURE',
+      `${quoteAll(names, ' and ')} could each be ${what}. ${hint}`,
     );
-    throw new MappingError('AMBIGUOUS_STRUCTURE', `${names} could each be ${what}. ${hint}`);
   }
   return undefined;
 }
@@ -48,20 +63,31 @@ function marked(members: readonly Member[], mark: 'recordId' | 'parentRecordId')
 }
 
 function keyCandidates(type: ObjectType): Member[] {
-  return type.members.filter((member) => isScalar(member.type) || member.type.kind === 'unknown');
+  return type.members.filter(
+    ({ type, readable, serializer }) =>
+      readable && (isScalar(type) || type.kind === 'unknown' || typeof serializer === 'object'),
+  );
 }
 
-export const KEY_HINT = 'Name it with id=, or mark it with RecordId.';
+/** What the type's table may be called: `Order` for `IOrder`, for `Partial<Order>`, and for a subtype of Order. */
+function namesOf(type: Type): string[] {
+  const declared = type.kind === 'object' ? [type.name, ...(type.baseNames ?? [])] : [];
+  const plain = declared.flatMap((name) => name.split(' & ')).map((name) => name.replace(/^.*<|>+$/g, ''));
+  return [...new Set(plain.flatMap((name) => [name, name.replace(/^I(?=[A-Z][a-z])/, '')]))];
+}
 
 /** A key that is surely the type's own: marked, `id`, or named after the type. */
 export function ownKey(type: ObjectType): Member[] | undefined {
-  const steps = [named('id'), named(`${type.name}_id`), named(`${type.name}id`)];
-  return marked(type.members, 'recordId') ?? keyBySteps(type, steps);
+  const afterType = namesOf(type).flatMap((name): Step[] => {
+    const isNamed = foldedAs(`${name}Id`);
+    return [(member) => isNamed(member) && UNDERSCORE_ID.test(member.name), isNamed];
+  });
+  return marked(type.members, 'recordId') ?? keyBySteps(type, [named('id'), matching(/^_id$/), ...afterType]);
 }
 
 /** As `ownKey`, or else a member whose name ends as a key's does. */
 export function recordKey(type: ObjectType): Member[] | undefined {
-  return ownKey(type) ?? keyBySteps(type, [matching(/_id$/i), matching(/[^A-Z]ID$|.Id$/)]);
+  return ownKey(type) ?? keyBySteps(type, [matching(UNDERSCORE_ID), matching(WORD_ID)]);
 }
 
 function keyBySteps(type: ObjectType, steps: readonly Step[]): Member[] | undefined {
@@ -69,68 +95,62 @@ function keyBySteps(type: ObjectType, steps: readonly Step[]): Member[] | undefi
   return found && [found];
 }
 
+/** For where no key is needed, so that an unclear one is no fault. */
+export function ifClear<T>(find: () => T): T | undefined {
+  try {
+    return find();
+  } catch (error) {
+    if (error instanceof MappingError && error.code === 'AMBIGUOUS_STRUCTURE') return undefined;
+    throw error;
+  }
+}
+
 export function noKey(type: Type): MappingError {
   return new MappingError('NO_KEY', `${typeName(type)} has no member that looks like its key. ${KEY_HINT}`);
 }
 
-/** The child's members that refer to its parent, among those that columns fill. */
+/** The child's members that refer to its parent, among those that get a value. */
 export function parentReference(
   child: ObjectType,
-  filled: ReadonlySet<string>,
+  isFilled: Step,
   parent: Type,
   parentKey: () => readonly Member[] | undefined,
 ): Member[] | undefined {
-  const candidates = keyCandidates(child).filter((member) => filled.has(member.name));
-  const steps = [named('parentId'), named('parent_id'), matching(/_parent_?id$/i), matching(/ParentI[dD]$/)];
-  const hint = 'Name it with groupBy=, or mark it with ParentRecordId.';
-  const what = `the reference of ${child.name} to its parent`;
-
   const flagged = marked(child.members, 'parentRecordId');
-  if (flagged?.every((member) => filled.has(member.name))) return flagged;
-  const byName = firstStep(candidates, steps, what, hint);
+  if (flagged?.every((member) => isFilled(member) || !member.writable)) return flagged;
+
+  const candidates = keyCandidates(child).filter(isFilled);
+  const find = (steps: readonly Step[]): Member | undefined =>
+    firstStep(candidates, steps, `the reference of ${child.name} to its parent`, REFERENCE_HINT);
+  const byName = find([foldedAs('parentId'), matching(/_parent_?id$/i), matching(/Parent(Id|ID|_id)$/)]);
   if (byName) return [byName];
 
   const key = parentKey() ?? [];
-  const own = isA(child, parent) ? key : [];
-  const namesakes = key.map((part) => {
-    const name = fold(referenceName(parent, part));
-    const step: Step = (member) => fold(member.name) === name && !own.some((k) => k.name === member.name);
-    return firstStep(candidates, [step], what, hint);
-  });
-  return namesakes.length > 0 && namesakes.every((member) => member !== undefined) ? namesakes : undefined;
+  const namesakes = key.map((part) => find(referenceNames(parent, part).map(foldedAs)));
+  if (key.length === 0 || !namesakes.every((member) => member !== undefined)) return undefined;
+  const isOwnKey = isA(child, parent) && namesakes.every((member, at) => member.name === key[at].name);
+  return isOwnKey ? undefined : namesakes;
 }
 
-/** What a child calls this part of its parent's key. */
-export function referenceName(parent: Type, part: Member): string {
-  return fold(part.name) === 'id' ? `${typeName(parent)}Id` : part.name;
+/** What a child may call this part of its parent's key. */
+export function referenceNames(parent: Type, part: Member): string[] {
+  return fold(part.name) === 'id' ? namesOf(parent).map((name) => `${name}Id`) : [part.name];
 }
 
-/** The member of `parent` that takes children of this type. */
-export function childrenMember(parent: ObjectType, child: Type): Member {
-  const name = typeName(child);
-  const hint = 'Name it with into=, or mark it with ChildRecords.';
-  const members = parent.members.filter((member) => member.writable && isA(child, elementOf(member.type)));
-  const steps: Step[] = [
-    (member) => member.childRecords === true,
-    (member) => member.type.kind === 'array',
-    (member) => !isScalar(member.type),
-  ];
-  const found = firstStep(members, steps, `where ${parent.name} keeps its ${name} children`, hint);
-  if (found) return found;
-  throw new MappingError(
-    'NO_PLACE_FOR_RECORD',
-    `${parent.name} has no member of type ${name}[] for its children. Add one. ${hint}`,
-  );
-}
-
-/** The member that a hint names. */
-export function memberNamed(type: Type, name: string, hint: string): Member {
+/** The member that a hint names. A row of unknown shape may have any. */
+export function memberNamed(type: Type, name: string, hint: string, ifOpen: Type = UNKNOWN): Member {
+  if (isOpen(type)) return { name, type: ifOpen, readable: true, writable: true };
   const members = type.kind === 'object' ? type.members : [];
-  const [member] = bestMatches(name, members, (candidate) => candidate.name);
+  const [member] = withoutBackingFields(bestMatches(name, members, (candidate) => candidate.name));
   if (member) return member;
   const close = suggest(
     name,
     members.map((candidate) => candidate.name),
   );
   throw new MappingError('NO_SUCH_MEMBER', `${hint}=${name} names no member of ${typeName(type)}.${close}`);
+}
+
+/** Whether the type's records have members that it does not list. */
+export function isOpen(type: Type): boolean {
+  return ['unknown', 'dictionary', 'expando', 'union'].includes(type.kind) && !isScalar(type);
 }

@@ -1,18 +1,20 @@
 import type { RecordsetData } from '../contract/format.js';
 import type { TypeAt } from '../contract/link.js';
 import { isA, type Type } from '../contract/type.js';
-import { NOTHING, recordSpec, type ResultSpec, type SetSpec, withLaterMembers } from './spec.js';
+import { isList, NOTHING, recordSpec, type ResultSpec, type SetSpec, withLaterMembers } from './spec.js';
+import { invalid } from './structure-value.js';
 
 /** What a return type and its `@recordset` tags select. */
 export function resultOfSignature(type: Type, tags: readonly RecordsetData[], typeAt: TypeAt): ResultSpec {
-  if (type.kind === 'void') return NOTHING;
+  if (type.kind === 'void') return { ...NOTHING, declared: true };
   const { lists, ...result } = route(type);
   const sets: (SetSpec | undefined)[] = [];
   const lastTagged = Math.max(-1, ...tags.map((tag) => tag.index));
   for (let index = 0; lists.length > 0 || index <= lastTagged; index++) {
     const tag = tags.find((candidate) => candidate.index === index);
     const tagged = tag?.types.map(typeAt) ?? [];
-    const options = { splitOn: tag?.splitOn, together: tag?.mode === 'together' };
+    const together = tag?.mode === 'together';
+    const options = { splitOn: tag?.splitOn, together, into: together ? tag.into : undefined };
     if (tag?.mode === 'child') {
       const { id, groupBy, into, parents } = tag;
       sets.push({ records: recordSpec(tagged, options), child: { id, groupBy, into, parents } });
@@ -23,7 +25,22 @@ export function resultOfSignature(type: Type, tags: readonly RecordsetData[], ty
     const root = tagged.length > 0 && declared && !isA(declared, tagged[0]) ? tagged[0] : declared;
     sets.push(root && { records: recordSpec([root, ...tagged.slice(1)], options), id: tag?.id });
   }
-  return { ...result, sets: withLaterMembers(sets) };
+  const declared = type.kind !== 'unknown' && type.kind !== 'union';
+  return { ...result, sets: withLaterMembers(sets), declared };
+}
+
+/** A `returns` argument says how the recordsets are read, and the return type what holds them. */
+export function resultOfStructure(signature: ResultSpec, structure: ResultSpec): ResultSpec {
+  if (!signature.declared) return structure;
+  if (signature.shape === 'nothing') return signature;
+  const lists = signature.sets.filter(isList);
+  const count = structure.sets.filter(isList).length;
+  if (count > lists.length) {
+    throw invalid(
+      `The structure reads ${count} lists, and the return type has room for ${lists.length}. Make them agree.`,
+    );
+  }
+  return { ...signature, sets: [...structure.sets, ...lists.slice(count)] };
 }
 
 function route(type: Type): Omit<ResultSpec, 'sets'> & { lists: Type[] } {

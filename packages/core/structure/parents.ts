@@ -1,86 +1,88 @@
 import { elementOf, type Member, readMember, type Type, typeName, UNKNOWN } from '../contract/type.js';
 import { MappingError } from '../errors.js';
-import { type Assign, assigner } from './assign.js';
-import { childrenMember, KEY_HINT, memberNamed, noKey, recordKey } from './conventions.js';
-import type { ChildSpec } from './spec.js';
+import { type Assign, assigner, childrenMember } from './assign.js';
+import { isOpen, memberNamed } from './conventions.js';
+import type { ChildSpec, Selectors } from './spec.js';
 
-/** The side of a parent-child link that does not depend on the child's columns. */
+const ANY_LIST: Type = { kind: 'array', of: UNKNOWN };
+
+interface Site {
+  readonly spec: ChildSpec;
+  readonly selectors: Selectors;
+  readonly root: Type;
+  readonly child: Type;
+  readonly strict: boolean;
+  /** Those of the earlier recordsets under the same list. */
+  readonly earlier: readonly Parents[];
+}
+
+/** Which objects get the children of a recordset, and where they keep them. */
 export class Parents {
   readonly type: Type;
-  /** Whether a single root has at most one of them. */
-  readonly onePerRoot: boolean;
-  readonly assign: Assign;
   /** Where the children go, unless a function puts them there. */
   readonly member?: Member;
-  private readonly path: Member[] = [];
+  /** From a root to its parents, unless a function finds them. */
+  private readonly path?: Member[];
+  private readonly assign?: Assign;
 
-  constructor(
-    private readonly spec: ChildSpec,
-    root: Type,
-    child: Type,
-    strict: boolean,
-  ) {
-    const { parents, into } = spec;
-    this.type = typeof parents === 'function' ? (spec.parentType ?? UNKNOWN) : root;
-    for (const name of typeof parents === 'object' ? parents : []) {
-      const member = memberNamed(this.type, name, 'parents');
-      this.path.push(member);
+  constructor({ spec, selectors, root, child, strict, earlier }: Site) {
+    this.type = selectors.parents ? (spec.parentType ?? UNKNOWN) : root;
+    if (!selectors.parents) this.path = [];
+    for (const name of spec.parents ?? []) {
+      const member = memberNamed(this.type, name, 'parents', ANY_LIST);
+      this.path?.push(member);
       this.type = elementOf(member.type);
     }
-    this.onePerRoot = typeof parents !== 'function' && this.path.every(({ type }) => type.kind !== 'array');
+    if (selectors.into) return;
 
-    if (typeof into === 'function') this.assign = into as Assign;
-    else if (this.type.kind === 'object') {
-      this.member =
-        into === undefined ? childrenMember(this.type, child) : memberNamed(this.type, into, 'into');
-      this.assign = assigner(this.type, this.member, strict);
-    } else {
-      throw new MappingError(
-        'NO_PLACE_FOR_RECORD',
-        `${typeName(this.type)} has no declared members to take the children. Give an "into" function.`,
-      );
-    }
+    this.member = placeIn(this.type, spec.into, child);
+    const place = this.place();
+    const appends = place !== undefined && earlier.some((other) => other.place() === place);
+    this.assign = assigner(this.type, this.member, strict, appends);
   }
 
   /** Each parent once. */
-  of(roots: readonly unknown[]): object[] {
-    const { parents } = this.spec;
-    if (!parents) return roots as object[];
-    const steps =
-      typeof parents === 'function'
-        ? [parents as (root: object) => unknown]
-        : this.path.map((member) => (owner: object) => readMember(owner, member));
-    return steps.reduce(
-      (owners, step) => [...new Set(owners.flatMap((owner) => (step(owner) ?? []) as object[]))],
-      roots as object[],
-    );
+  of(roots: unknown[], { parents }: Selectors): unknown[] {
+    if (parents) return reached(roots, parents);
+    let owners = roots;
+    for (const member of this.path ?? [])
+      owners = reached(owners, (owner) => readMember(owner as object, member));
+    return owners;
   }
 
-  /** Nothing where a function gives the key, or where no member looks like one. */
-  keyMembers(): readonly Member[] | undefined {
-    const { id } = this.spec;
-    if (typeof id === 'function') return undefined;
-    if (id) return id.map((name) => memberNamed(this.type, name, 'id'));
-    return this.type.kind === 'object' ? recordKey(this.type) : undefined;
+  /** Whether `root` has at most one parent, however many rows came. */
+  areOnePer(root: unknown, { parents }: Selectors): boolean {
+    if (parents) return !Array.isArray(parents(root));
+    return (this.path ?? []).every(({ type }) => type.kind !== 'array');
   }
 
-  /** Reads a parent's key: a value, or an array of them. */
-  keyReader(): (parent: object) => unknown {
-    if (typeof this.spec.id === 'function') return this.spec.id as (parent: object) => unknown;
-    const members = this.keyMembers();
-    if (!members) throw noKey(this.type);
-    const read = (parent: object, member: Member): unknown => {
-      const value = readMember(parent, member);
-      if (value !== undefined || member.access || member.name in parent) return value;
-      const site = `${typeName(this.type)}.${member.name}`;
-      throw new MappingError(
-        'NO_KEY',
-        `No column fills ${site}, the key that children refer to. Select it. ${KEY_HINT}`,
-      );
-    };
-    const [first] = members;
-    return members.length === 1
-      ? (parent) => read(parent, first)
-      : (parent) => members.map((member) => read(parent, member));
+  assigner({ into }: Selectors): Assign {
+    return into ?? (this.assign as Assign);
   }
+
+  private place(): string | undefined {
+    return this.path && this.member && [...this.path, this.member].map(({ name }) => name).join('.');
+  }
+}
+
+function placeIn(parent: Type, into: string | undefined, child: Type): Member {
+  if (into !== undefined) return memberNamed(parent, into, 'into', ANY_LIST);
+  if (parent.kind === 'object') return childrenMember(parent, child);
+  const fix = isOpen(parent) ? 'Name their place with into=.' : 'Read the parents as objects.';
+  throw new MappingError(
+    'NO_PLACE_FOR_RECORD',
+    `${typeName(parent)} has no declared members to take the children. ${fix}`,
+  );
+}
+
+function reached(owners: readonly unknown[], step: (owner: unknown) => unknown): unknown[] {
+  const found = new Set<unknown>();
+  for (const owner of owners) {
+    const inner = step(owner);
+    if (Array.isArray(inner)) for (const item of inner) found.add(item);
+    else found.add(inner);
+  }
+  found.delete(null);
+  found.delete(undefined);
+  return [...found];
 }

@@ -1,148 +1,157 @@
-import { isScalar, type Member, readMember, typeName, UNKNOWN } from '../contract/type.js';
+import { isScalar, type Member, type Type, typeName } from '../contract/type.js';
 import type { Column } from '../driver/values.js';
 import { MappingError } from '../errors.js';
-import { type MappingContext, remember } from '../mapping/context.js';
-import { resolveName } from '../mapping/resolve.js';
-import { columnConverter } from '../reading/columns.js';
-import { lookupFor, type RecordSpec, specKey } from '../reading/layout.js';
+import type { MappingContext } from '../mapping/context.js';
+import { layoutFor, namesFor, type RecordSpec } from '../reading/layout.js';
 import { bestMatches, fold, quoteAll, suggest } from '../support/names.js';
-import { parentReference, referenceName } from './conventions.js';
-import type { Parents } from './parents.js';
-import type { ChildSpec } from './spec.js';
+import {
+  endsAsKey,
+  ifClear,
+  parentReference,
+  recordKey,
+  REFERENCE_HINT,
+  referenceNames,
+} from './conventions.js';
+import { keyMembers, type SelectedKey } from './parent-key.js';
 
 /** How a child refers to its parent. */
 export interface Reference {
-  /** Gives a value, or an array of them. */
-  readonly read: (child: never, values: readonly unknown[]) => unknown;
-  /** The columns that `read` looks at, besides those of the child's members. */
-  readonly columns: readonly number[];
-  /** How many leading columns are kept out of the child. */
-  readonly skipped: number;
+  /** Each is a member of the child, or the position of a column. */
+  readonly parts: readonly (Member | number)[];
+  /** The columns that are no part of the child. */
+  readonly keptOut: readonly number[];
+  /** No name pointed to it: it is the leading columns. */
+  readonly isLeading?: boolean;
 }
 
 export interface ChildSite {
-  readonly spec: ChildSpec;
   readonly records: RecordSpec;
   readonly columns: readonly Column[];
   readonly context: MappingContext;
-  readonly parents: Parents;
+  readonly parent: Type;
   readonly singleParent: boolean;
-  /** How many parts an `id` function gives. */
-  readonly keyLength: number;
+  readonly id: SelectedKey | undefined;
+  readonly groupBy: readonly string[] | undefined;
 }
 
 /** Nothing where all rows belong to the one parent. */
 export function findReference(site: ChildSite): Reference | undefined {
-  const { spec, records, parents } = site;
-  if (typeof spec.groupBy === 'function') return { read: spec.groupBy, columns: [], skipped: 0 };
-  const filled = filledMembers(site);
-  if (spec.groupBy) return namedReference(spec.groupBy, filled, site);
-
+  if (site.groupBy) return namedReference(site.groupBy, site);
+  const { records, columns, parent, id } = site;
   const [child] = records.types;
-  const needsKey = !site.singleParent || spec.id !== undefined;
-  const keyMembers = (): readonly Member[] | undefined =>
-    needsKey ? parents.keyMembers() : keyIfClear(parents);
-  const members =
-    child.kind === 'object' ? parentReference(child, filled, parents.type, keyMembers) : undefined;
-  if (members) return referenceFrom(members, site, 0);
+  const needsKey = !site.singleParent || id !== undefined;
+  const parentKey = (): readonly Member[] | undefined =>
+    needsKey ? keyMembers(parent, id) : ifClear(() => keyMembers(parent, id));
 
-  const key = keyMembers();
-  const length = key?.length ?? site.keyLength;
-  const named = key?.map((part) => indexOfColumn(referenceName(parents.type, part), site.columns));
-  // The reference is selected but is no member. Taking the leading columns would mistake the child's own id for it.
-  if (needsKey && named?.every((index) => index >= length) && startsWithOwnMember(site)) {
-    return referenceFrom(named, site, 0);
+  const echoed = echoesKey(site) ? [0] : [];
+  const members =
+    child.kind === 'object' && parentReference(child, filledTest(site, echoed), parent, parentKey);
+  if (members) return { parts: members, keptOut: echoed };
+
+  const key = parentKey();
+  const length = key?.length ?? (typeof id === 'number' ? id : 1);
+  if (!needsKey) {
+    const hasKey = key && (echoed.length > 0 || (isScalar(child) && startsWithKey(key, columns)));
+    return hasKey ? leadingReference(length, site) : undefined;
   }
-  if (!needsKey && !(key && hasLeadingKey(site, length))) return undefined;
+  const spare = key && echoed.length === 0 && spareReference(key, site);
+  return spare || leadingReference(length, site);
+}
+
+/** `SELECT b.id, g.*`: the first `id` is the parent's, and must not win over the child's own. */
+function echoesKey({ columns, parent, id }: ChildSite): boolean {
+  const [first, second] = columns;
+  if (first.name !== second?.name) return false;
+  const key = ifClear(() => keyMembers(parent, id));
+  return key?.length === 1 && fold(key[0].column ?? key[0].name) === fold(first.name);
+}
+
+function startsWithKey(key: readonly Member[], columns: readonly Column[]): boolean {
+  const isKeyColumn = (part: Member, at: number): boolean =>
+    endsAsKey(columns[at].name) ||
+    /^[a-z]{3,}id$/.test(columns[at].name) ||
+    fold(columns[at].name) === fold(part.name);
+  return columns.length > key.length && key.every(isKeyColumn);
+}
+
+function filledTest(
+  { records, columns, context }: ChildSite,
+  keptOut: number[],
+): (member: Member) => boolean {
+  const { parts, isDocument } = layoutFor(records, columns, context, keptOut);
+  return (member) => isDocument || parts[0].filled.has(member.name);
+}
+
+function boundColumns({ records, columns, context }: ChildSite): Set<number> {
+  const [child] = records.types;
+  if (isScalar(child) || child.kind === 'tuple') return new Set();
+  return new Set(layoutFor(records, columns, context).bindings.map(({ index }) => index));
+}
+
+/** The reference is selected but is no member, and the leading column is one of the child's own. */
+function spareReference(key: readonly Member[], site: ChildSite): Reference | undefined {
+  const { records, columns, context, parent } = site;
+  const bound = boundColumns(site);
+  if (!bound.has(0)) return undefined;
+  const [child] = records.types;
+  const names = namesFor(records, columns, context);
+  const find = (wanted: string): number =>
+    columns.findIndex(
+      ({ name }, at) => !bound.has(at) && [name, names.rewritten(at, child)].map(fold).includes(fold(wanted)),
+    );
+  const parts = key.map((part) =>
+    [
+      ...(key.length === 1 ? ['parentId'] : []),
+      ...referenceNames(parent, part),
+      ...(part.column ? [part.column] : []),
+    ]
+      .map(find)
+      .find((index) => index >= 0),
+  );
+  return parts.every((part) => part !== undefined) ? { parts, keptOut: parts } : undefined;
+}
+
+function leadingReference(length: number, site: ChildSite): Reference {
   if (site.columns.length <= length) {
     throw new MappingError(
       'NO_KEY',
-      `The rows of ${typeName(child)} have no reference to their parent. Select the parent's key first, or name it with groupBy=.`,
+      `The rows of ${typeName(site.records.types[0])} have no reference to their parent. Select the parent's key first. ${REFERENCE_HINT}`,
     );
   }
-  return referenceFrom([...Array(length).keys()], site, length);
+  const parts = [...Array(length).keys()];
+  return { parts, keptOut: parts.filter((index) => !fillsReferenceMember(index, site)), isLeading: true };
 }
 
-/** A single parent needs no key, so an unclear one is no fault. */
-function keyIfClear(parents: Parents): readonly Member[] | undefined {
-  try {
-    return parents.keyMembers();
-  } catch {
-    return undefined;
-  }
-}
-
-/** Under a single parent: whether the leading columns can only be its key. */
-function hasLeadingKey({ records, columns }: ChildSite, length: number): boolean {
-  if (records.types.length > 1 || columns.length <= length) return false;
-  return isScalar(records.types[0]) || repeatsFirstName(columns);
-}
-
-function repeatsFirstName([first, ...rest]: readonly Column[]): boolean {
-  return rest.some((column) => column.name === first.name);
-}
-
-function startsWithOwnMember(site: ChildSite): boolean {
-  return (
-    !repeatsFirstName(site.columns) && filledMembers({ ...site, columns: site.columns.slice(0, 1) }).size > 0
-  );
-}
-
-function filledMembers({ records, columns, context }: ChildSite): ReadonlySet<string> {
+/** A member such as `ownerId`, which only this column can fill, is the reference under another name. */
+function fillsReferenceMember(index: number, { records, columns, context }: ChildSite): boolean {
   const [child] = records.types;
-  if (child.kind !== 'object') return new Set();
-  return remember(context, ['filled', specKey(records, columns)], () => {
-    const lookup = lookupFor(records, context);
-    return new Set(
-      columns.flatMap(({ name }, index) => resolveName(child, name, index, lookup)?.path[0].name ?? []),
-    );
-  });
+  if (child.kind !== 'object') return false;
+  const names = namesFor(records, columns, context);
+  const memberAt = (at: number): string | undefined => names.match(at, child)?.path[0].name;
+  const name = memberAt(index);
+  if (name === undefined || !endsAsKey(name)) return false;
+  if (ifClear(() => recordKey(child))?.some((part) => part.name === name)) return false;
+  return columns.every((_, at) => at === index || memberAt(at) !== name);
 }
 
-function namedReference(names: readonly string[], filled: ReadonlySet<string>, site: ChildSite): Reference {
+function namedReference(wanted: readonly string[], site: ChildSite): Reference {
   const [child] = site.records.types;
-  const members = child.kind === 'object' ? child.members.filter(({ name }) => filled.has(name)) : [];
-  const parts = names.map((name) => {
+  const isFilled = child.kind === 'object' ? filledTest(site, []) : () => false;
+  const members =
+    child.kind === 'object'
+      ? child.members.filter((one) => one.readable && (isFilled(one) || !one.writable))
+      : [];
+  const names = site.columns.map((column) => column.name);
+  const parts = wanted.map((name) => {
     const part =
-      bestMatches(name, members, (member) => member.name).at(0) ?? indexOfColumn(name, site.columns);
-    if (part !== -1) return part;
-    const columns = site.columns.map((column) => column.name);
+      bestMatches(name, members, (member) => member.name).at(0) ??
+      bestMatches(name, names.keys(), (index) => names[index]).at(0);
+    if (part !== undefined) return part;
     throw new MappingError(
       'NO_KEY',
-      `groupBy=${name} names no column, and no member that a column fills. The columns are ${quoteAll(columns)}.${suggest(name, columns)}`,
+      `groupBy=${name} names no column, and no member that a column fills. The columns are ${quoteAll(names)}.${suggest(name, names)}`,
     );
   });
-  // A primitive child is the first column after the key.
-  const leading = parts.every((part) => typeof part === 'number' && part < parts.length);
-  return referenceFrom(parts, site, leading ? parts.length : 0);
-}
-
-function indexOfColumn(name: string, columns: readonly Column[]): number {
-  return columns.findIndex((column) => fold(column.name) === fold(name));
-}
-
-/** Each part is a member of the child, or a column, which is converted as the parent's key was. */
-function referenceFrom(parts: readonly (Member | number)[], site: ChildSite, skipped: number): Reference {
-  const key = site.parents.keyMembers();
-  if (key && key.length !== parts.length) {
-    throw new MappingError(
-      'NO_KEY',
-      `The key of ${typeName(site.parents.type)} has ${key.length} parts, and its children refer to it by ${parts.length}. Make id= and groupBy= agree.`,
-    );
-  }
-  const readers = parts.map((part, at): Reference['read'] => {
-    if (typeof part !== 'number') return (child) => readMember(child, part);
-    const to = {
-      type: key?.[at].type ?? UNKNOWN,
-      site: "the parent's key",
-      serializer: key?.[at].serializer,
-    };
-    const convert = columnConverter(site.columns[part], to, false);
-    return (_child, values) => convert(values[part]);
-  });
-  return {
-    read: readers.length === 1 ? readers[0] : (child, values) => readers.map((read) => read(child, values)),
-    columns: parts.filter((part) => typeof part === 'number'),
-    skipped,
-  };
+  const bound = boundColumns(site);
+  return { parts, keptOut: parts.filter((part) => typeof part === 'number').filter((at) => !bound.has(at)) };
 }

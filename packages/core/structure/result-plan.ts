@@ -1,86 +1,151 @@
-import { type Type, UNKNOWN } from '../contract/type.js';
+import { UNKNOWN } from '../contract/type.js';
 import type { Column } from '../driver/values.js';
-import { ContractError } from '../errors.js';
+import { combineProblems } from '../errors.js';
 import type { MappingContext } from '../mapping/context.js';
 import { sameColumns } from '../reading/columns.js';
 import { layoutFor } from '../reading/layout.js';
-import { StructureValue } from './builders.js';
+import { BoundedCache } from '../support/bounded-cache.js';
 import { childStage } from './children.js';
-import { listStage, type Stage } from './collector.js';
+import { type Collector, type Faults, listStage, type Stage } from './collector.js';
+import { resultOfStructure } from './from-signature.js';
+import { type SelectedKey, selectedKey } from './parent-key.js';
 import { Parents } from './parents.js';
-import { type ChildSpec, ownerOf, type ResultSpec, type SetSpec } from './spec.js';
+import { NO_SELECTORS, ownerOf, type ResultSpec, type Selectors, type SetSpec } from './spec.js';
+import { invalid, StructureValue } from './structure-value.js';
 import { togetherStage } from './together.js';
+
+/** What only the functions of a builder, applied to the parents, can tell. */
+interface Observed {
+  readonly id?: SelectedKey;
+  readonly singleParent?: boolean;
+}
+
+const NOTHING_OBSERVED: Observed = {};
 
 interface Planned {
   readonly columns: readonly Column[];
-  readonly keyLength: number;
+  readonly observed: Observed;
   readonly stage: Stage;
+}
+
+/** By recordset. The calls whose structures are alike share it. */
+interface Decided {
+  readonly stages: (Planned | undefined)[];
+  readonly parents: (Parents | undefined)[];
 }
 
 /** Plans each recordset of a result, and keeps the plan for as long as its columns stay the same. */
 export class ResultPlan {
-  private readonly planned: (Planned | undefined)[] = [];
-  private readonly parents: (Parents | undefined)[] = [];
+  private structures: BoundedCache<string, { spec: ResultSpec; decided: Decided }> | undefined;
 
   constructor(
     readonly spec: ResultSpec,
     readonly context: MappingContext,
+    private readonly selectors: readonly Selectors[] = [],
+    private readonly decided: Decided = { stages: [], parents: [] },
   ) {}
 
   /** The plan for a call that was given a structure. */
   withStructure(structure: unknown): ResultPlan {
-    if (structure instanceof StructureValue) return new ResultPlan(structure.spec, this.context);
-    throw new ContractError('INVALID_STRUCTURE', 'The structure must be made by returns() or returnsSingle().');
+    if (!(structure instanceof StructureValue)) {
+      throw invalid('The structure must be made by returns() or returnsSingle().');
+    }
+    const known = (this.structures ??= new BoundedCache(100));
+    const { spec, decided } =
+      known.get(structure.key) ??
+      known.set(structure.key, {
+        spec: resultOfStructure(this.spec, structure.toSpec()),
+        decided: { stages: [], parents: [] },
+      });
+    return new ResultPlan(spec, this.context, structure.selectors, decided);
   }
 
-  /** `roots` is the list that children belong to. */
-  stage(index: number, columns: readonly Column[], roots?: readonly unknown[]): Stage {
-    const set = this.spec.sets[index] as SetSpec;
-    const last = this.planned[index];
-    const keyLength = typeof set.child?.id === 'function' ? this.keyLength(index, set.child.id, roots) : 1;
-    if (last && last.keyLength === keyLength && sameColumns(last.columns, columns)) return last.stage;
-    const stage = this.plan(set, index, columns, keyLength);
-    this.planned[index] = { columns, keyLength, stage };
+  /** `list` is the one to fill, or that children belong to. Nothing where no row would be kept. */
+  open(index: number, columns: readonly Column[], list: unknown[], faults: Faults): Collector | undefined {
+    const selectors = this.selectorsAt(index);
+    let records = list;
+    let observed = NOTHING_OBSERVED;
+    if (this.spec.sets[index]?.child) {
+      const parents = this.parentsOf(index);
+      records = parents.of(list, selectors);
+      if (selectors.id || selectors.parents) {
+        if (records.length === 0) return undefined;
+        observed = {
+          id: selectors.id && selectedKey(parents.type, selectors.id, records[0]),
+          singleParent: this.isUnderSingle(index) && parents.areOnePer(list[0], selectors),
+        };
+      }
+    }
+    const stage = this.stage(index, columns, observed);
+    if (stage.layout.problems.length > 0) throw combineProblems(stage.layout.problems);
+    return stage.open(records, faults, selectors);
+  }
+
+  /** For a recordset of children that the server did not send. */
+  giveNoChildren(index: number, list: unknown[]): void {
+    const selectors = this.selectorsAt(index);
+    const parents = this.parentsOf(index);
+    const assign = parents.assigner(selectors);
+    for (const parent of parents.of(list, selectors)) assign(parent as object, []);
+  }
+
+  stage(index: number, columns: readonly Column[], observed = NOTHING_OBSERVED): Stage {
+    const last = this.decided.stages[index];
+    if (last && sameColumns(last.columns, columns) && sameObserved(last.observed, observed))
+      return last.stage;
+    const stage = this.plan(index, columns, observed);
+    this.decided.stages[index] = { columns, observed, stage };
     return stage;
   }
 
-  parentsOf(index: number): Parents {
-    const { sets } = this.spec;
-    const { child, records } = sets[index] as SetSpec;
-    const root: Type = ownerOf(sets, index)?.records.types[0] ?? UNKNOWN;
-    return (this.parents[index] ??= new Parents(
-      child as ChildSpec,
-      root,
-      records.types[0],
-      this.context.strict,
-    ));
-  }
-
-  private plan(set: SetSpec, index: number, columns: readonly Column[], keyLength: number): Stage {
+  private plan(index: number, columns: readonly Column[], observed: Observed): Stage {
     const { context } = this;
-    const { records, child } = set;
-    const single = this.spec.shape === 'single';
-    if (child && records.together) {
-      throw new ContractError(
-        'INVALID_STRUCTURE',
-        'Children cannot be read together. Give each level a recordset of its own, with "parents".',
-      );
-    }
+    const selectors = this.selectorsAt(index);
+    const { records, child, id } = this.spec.sets[index] as SetSpec;
     if (child) {
       const parents = this.parentsOf(index);
-      const singleParent = single && parents.onePerRoot;
-      return childStage({ spec: child, records, columns, context, parents, singleParent, keyLength });
+      const singleParent =
+        observed.singleParent ?? (this.isUnderSingle(index) && parents.areOnePer(undefined, NO_SELECTORS));
+      const site = { records, columns, context, singleParent, parent: parents.type, groupBy: child.groupBy };
+      return childStage({ ...site, id: observed.id ?? child.id }, parents, selectors.groupBy !== undefined);
     }
     const layout = layoutFor(records, columns, context);
-    const limit = single ? 1 : Infinity;
-    const folds = records.together && layout.problems.length === 0;
-    return folds ? togetherStage(layout, set.id, limit, context.strict) : listStage(layout, limit);
+    const limit = this.isSingle(index) ? 1 : Infinity;
+    if (!records.together || layout.isDocument || layout.problems.length > 0) return listStage(layout, limit);
+    return togetherStage(layout, { id, hasIdFunction: !!selectors.id, limit, strict: context.strict });
   }
 
-  /** Only a parent can tell how many parts a key function gives. */
-  private keyLength(index: number, id: (parent: never) => unknown, roots: readonly unknown[] = []): number {
-    const [parent] = this.parentsOf(index).of(roots);
-    const key = parent && id(parent as never);
-    return Array.isArray(key) ? key.length : 1;
+  private parentsOf(index: number): Parents {
+    return (this.decided.parents[index] ??= this.findParents(index));
   }
+
+  private findParents(index: number): Parents {
+    const { sets } = this.spec;
+    const { child = {}, records } = sets[index] as SetSpec;
+    const owner = ownerOf(sets, index);
+    return new Parents({
+      spec: child,
+      selectors: this.selectorsAt(index),
+      root: sets[owner]?.records.types[0] ?? UNKNOWN,
+      child: records.types[0],
+      strict: this.context.strict,
+      earlier: sets.flatMap((set, at) => (set && owner < at && at < index ? [this.parentsOf(at)] : [])),
+    });
+  }
+
+  private selectorsAt(index: number): Selectors {
+    return this.selectors[index] ?? NO_SELECTORS;
+  }
+
+  private isSingle(index: number): boolean {
+    return this.spec.shape === 'single' || this.spec.sets[index]?.single === true;
+  }
+
+  private isUnderSingle(index: number): boolean {
+    return this.isSingle(ownerOf(this.spec.sets, index));
+  }
+}
+
+function sameObserved(a: Observed, b: Observed): boolean {
+  return a === b || (a.singleParent === b.singleParent && String(a.id) === String(b.id));
 }

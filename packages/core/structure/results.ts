@@ -1,3 +1,10 @@
+import type { Class } from '../contract/type.js';
+
+const MAX_SETS = 16;
+
+/** The lists of the Results that is being made. */
+let pending: readonly unknown[][] | undefined;
+
 /**
  * One list for each recordset. Extend it to give the lists names.
  * @sqlfaceType results
@@ -36,4 +43,36 @@ export class Results<
   declare set14: T14[];
   declare set15: T15[];
   declare set16: T16[];
+
+  constructor() {
+    // Set here, so that the fields and the constructor of a subclass can use them.
+    const lists = pending;
+    pending = undefined;
+    if (lists) fill(this, lists);
+  }
+}
+
+// A set that the type does not list is empty, and is not enumerable.
+for (let set = 1; set <= MAX_SETS; set++) {
+  Object.defineProperty(Results.prototype, `set${set}`, { value: Object.freeze([]), writable: true });
+}
+
+export function createResults(type: Class | undefined, lists: readonly unknown[][]): object {
+  pending = lists;
+  try {
+    const results = Reflect.construct(type ?? Results, []) as object;
+    // A subclass that declares a set again has just cleared it.
+    if (type) fill(results, lists, true);
+    return results;
+  } finally {
+    pending = undefined;
+  }
+}
+
+function fill(results: object, lists: readonly unknown[][], onlyCleared = false): void {
+  const sets = results as Record<string, unknown>;
+  lists.forEach((list, index) => {
+    const name = `set${index + 1}`;
+    if (!onlyCleared || sets[name] === undefined) sets[name] = list;
+  });
 }

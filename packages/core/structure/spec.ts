@@ -3,21 +3,31 @@ import type { Class, Type } from '../contract/type.js';
 import { decoratorsOf } from '../mapping/metadata.js';
 import type { RecordSpec } from '../reading/layout.js';
 
-export type KeyFunction = (record: never) => unknown;
-
-/** The hints for a recordset of children. Tags give names, and builders give functions. */
+/** The hints that a tag gives for a recordset of children. */
 export interface ChildSpec {
-  readonly id?: readonly string[] | KeyFunction;
-  readonly groupBy?: readonly string[] | KeyFunction;
-  readonly into?: string | ((parent: never, children: never[]) => void);
-  readonly parents?: readonly string[] | ((root: never) => unknown);
+  readonly id?: readonly string[];
+  readonly groupBy?: readonly string[];
+  readonly into?: string;
+  readonly parents?: readonly string[];
   /** What a `parents` function returns. */
   readonly parentType?: Type;
 }
 
+/** The hints that a builder gives. They belong to one call: a plan knows only which of them there are. */
+export interface Selectors {
+  readonly id?: (parent: unknown) => unknown;
+  readonly groupBy?: (child: unknown) => unknown;
+  readonly into?: (parent: unknown, children: unknown[]) => void;
+  readonly parents?: (root: unknown) => unknown;
+}
+
+export const NO_SELECTORS: Selectors = {};
+
 export interface SetSpec {
   readonly records: RecordSpec;
   readonly child?: ChildSpec;
+  /** Only its first record is kept, as for every list of a `single` result. */
+  readonly single?: boolean;
   /** The key by which records read together are folded. */
   readonly id?: readonly string[];
 }
@@ -31,6 +41,8 @@ export interface ResultSpec {
   readonly type?: Type;
   /** A subclass of Results. */
   readonly class?: Class;
+  /** A return type gave the shape, so a `returns` argument cannot change it. */
+  readonly declared?: boolean;
 }
 
 export const NOTHING: ResultSpec = { shape: 'nothing', sets: [] };
@@ -51,16 +63,24 @@ function defaultGraph(type: Type): readonly Type[] | undefined {
   return recordset === undefined ? type.defaultGraph : capturedRoots(recordset, `@Recordset on ${type.name}`);
 }
 
-/** The list that the children at `index` belong to: the latest before them. */
-export function ownerOf(sets: ResultSpec['sets'], index: number): SetSpec | undefined {
-  return sets.slice(0, index).findLast((set) => set && !set.child);
+export function isList(set: SetSpec | undefined): set is SetSpec {
+  return set !== undefined && !set.child;
+}
+
+/** The position of the list that the children at `index` belong to: the latest before them. */
+export function ownerOf(sets: ResultSpec['sets'], index: number): number {
+  return sets.slice(0, index).findLastIndex(isList);
 }
 
 /** Tells each recordset which of its members later ones fill, so that it does not miss their columns. */
 export function withLaterMembers(sets: ResultSpec['sets']): ResultSpec['sets'] {
-  const named = sets.map((set) => (typeof set?.child?.into === 'string' ? [set.child.into] : []));
   return sets.map((set, index) => {
-    const filledLater = named.slice(index + 1).flat();
+    const filledLater = sets.flatMap((later, at) => {
+      const { into, parents } = later?.child ?? {};
+      const owner = ownerOf(sets, at);
+      const mayHoldParents = parents ? owner <= index && index < at : owner === index;
+      return into !== undefined && mayHoldParents ? [into] : [];
+    });
     return set && filledLater.length > 0 ? { ...set, records: { ...set.records, filledLater } } : set;
   });
 }

@@ -1,127 +1,67 @@
-import type { ObjectType } from '../contract/type.js';
 import { MappingError } from '../errors.js';
 import type { Layout, Part } from '../reading/layout.js';
-import { allNull } from '../reading/node.js';
-import { type Assign, assigner } from './assign.js';
 import { Collector, type Faults, type Stage } from './collector.js';
-import { KEY_HINT, memberNamed, noKey, ownKey, recordKey } from './conventions.js';
+import { KEY_HINT, noKey } from './conventions.js';
+import { Folding, keyInColumns, type Level, levelsOf, type RowKey } from './folding.js';
 import { keyOf } from './keys.js';
+import { keyMembers, keyReader } from './parent-key.js';
+import type { Selectors } from './spec.js';
 
-interface Level extends Part {
-  /** Nothing where each row is a record of its own. */
-  readonly key: (values: readonly unknown[]) => unknown;
-  readonly assign?: Assign;
-  /** The levels that this one holds. */
-  readonly inner: readonly number[];
-}
-
-/** The records of one level under one owner, in first-seen order. */
-class Group {
-  readonly records: unknown[] = [];
-  readonly byKey = new Map<unknown, Entry>();
-}
-
-interface Entry {
-  readonly record: unknown;
-  /** By level. */
-  readonly groups: Group[];
+interface Options {
+  readonly id: readonly string[] | undefined;
+  readonly hasIdFunction: boolean;
+  readonly limit: number;
+  readonly strict: boolean;
 }
 
 /** Folds the rows of a join into parents with lists. */
-export function togetherStage(
-  layout: Layout,
-  id: readonly string[] | undefined,
-  limit: number,
-  strict: boolean,
-): Stage {
-  const { parts } = layout;
-  const levels = parts.map((part, at): Level => {
-    const { place } = part;
-    return {
-      ...part,
-      key: keyReader(part, at === 0 ? rootKey(part, id) : innerKey(part, at, parts)),
-      assign: place && assigner(parts[place.owner].type as ObjectType, place.member, strict),
-      inner: parts.flatMap((other, index) => (other.place?.owner === at ? [index] : [])),
-    };
-  });
-  return { layout, open: (records, faults) => new Folder(layout, levels, records, limit, faults) };
+export function togetherStage(layout: Layout, { id, hasIdFunction, limit, strict }: Options): Stage {
+  const levels = levelsOf(layout, strict, hasIdFunction ? () => undefined : rootKey(layout.parts[0], id));
+  return {
+    layout,
+    open: (records, faults, selectors) => new Folder(layout, levels, records, limit, selectors, faults),
+  };
 }
 
-function rootKey({ type, filled }: Part, id: readonly string[] | undefined): number[] {
-  const key = id?.map((name) => memberNamed(type, name, 'id')) ?? (type.kind === 'object' && recordKey(type));
+function rootKey({ type, filled, read }: Part, id: readonly string[] | undefined): RowKey {
+  const key = keyMembers(type, id);
   if (!key) throw noKey(type);
-  return key.map(({ name }) => {
-    const index = filled.get(name);
-    if (index !== undefined) return index;
-    throw new MappingError(
-      'NO_KEY',
-      `No column fills "${name}", the key by which rows are folded. Select it. ${KEY_HINT}`,
-    );
-  });
-}
-
-/** The columns of the level's own key, or else nothing. */
-function innerKey({ type, filled }: Part, at: number, parts: readonly Part[]): number[] | 'all' | 'none' {
-  const key = (type.kind === 'object' ? ownKey(type) : undefined)?.map(({ name }) => filled.get(name));
-  if (key?.every((index) => index !== undefined)) return key;
-  // Only another list, beside or below it, repeats a record in the join.
-  const above = new Set<number>();
-  for (let level: number | undefined = at; level !== undefined; level = parts[level].place?.owner)
-    above.add(level);
-  const repeats = parts.some(
-    (other, index) => !above.has(index) && other.place?.member.type.kind === 'array',
+  const columns = key.map(({ name }) => filled.get(name));
+  if (columns.every((index) => index !== undefined)) return keyInColumns(columns);
+  const missing = key.find(({ name, writable }) => writable && !filled.has(name));
+  // A getter computes it.
+  if (!missing) return (values) => keyOf(keyReader(key)(read(values)));
+  throw new MappingError(
+    'NO_KEY',
+    `No column fills "${missing.name}", the key by which rows are folded. Select it. ${KEY_HINT}`,
   );
-  return repeats ? 'all' : 'none';
-}
-
-function keyReader({ indexes }: Part, key: readonly number[] | 'all' | 'none'): Level['key'] {
-  if (key === 'none') return () => undefined;
-  if (key === 'all') return (values) => JSON.stringify(indexes.map((index) => keyOf(values[index])));
-  const [first] = key;
-  return key.length === 1
-    ? (values) => keyOf(values[first])
-    : (values) => keyOf(key.map((index) => values[index]));
 }
 
 class Folder extends Collector {
-  private readonly roots = new Group();
-  private readonly owners: Entry[] = [];
+  private readonly folding: Folding;
+  private readonly roots: unknown[] = [];
+  private readonly key: RowKey;
 
   constructor(
     layout: Layout,
-    private readonly levels: readonly Level[],
+    levels: readonly Level[],
     private readonly records: unknown[],
     private readonly limit: number,
+    { id }: Selectors,
     faults: Faults,
   ) {
     super(layout.uses, faults);
+    const [{ key, read }] = levels;
+    this.folding = new Folding(levels);
+    this.key = id ? (values) => keyOf(id(read(values))) : key;
   }
 
   protected add(values: readonly unknown[]): void {
-    this.fold(this.levels[0], this.roots, values);
-  }
-
-  private fold(level: Level, group: Group, values: readonly unknown[]): void {
-    const key = level.key(values);
-    let entry = key === undefined ? undefined : group.byKey.get(key);
-    if (!entry) {
-      entry = { record: level.read(values), groups: [] };
-      group.records.push(entry.record);
-      if (key !== undefined) group.byKey.set(key, entry);
-      for (const inner of level.inner) entry.groups[inner] = new Group();
-      if (level.inner.length > 0) this.owners.push(entry);
-    }
-    for (const inner of level.inner) {
-      if (!allNull(values, this.levels[inner].indexes))
-        this.fold(this.levels[inner], entry.groups[inner], values);
-    }
+    this.folding.add(this.roots, values, this.key);
   }
 
   override end(): void {
-    // Inner ones first, so that a setter gets records that are whole.
-    for (const { record, groups } of this.owners.reverse()) {
-      groups.forEach((group, level) => this.levels[level].assign?.(record as object, group.records));
-    }
-    for (const record of this.roots.records.slice(0, this.limit)) this.records.push(record);
+    this.folding.end();
+    for (const record of this.roots.slice(0, this.limit)) this.records.push(record);
   }
 }
