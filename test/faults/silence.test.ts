@@ -16,7 +16,7 @@ describeOn(named('postgres', 'mysql', 'mssql'), 'a network that goes silent', (d
     relay.drop('deaf');
     relay.deaf = true;
     const [, commit] = await Promise.all([
-      rejection(conn.query('SELECT 1', undefined, { commandTimeout: 0.05 }), TimeoutError),
+      rejection(conn.query('SELECT 1', undefined, { commandTimeout: 0.05 }), TimeoutError, 'may still run'),
       rejection(transaction.commit(), TransactionError),
     ]);
     expect(commit.code).to.equal('COMMIT_OUTCOME_UNKNOWN');

@@ -42,6 +42,10 @@ export class Execution {
     trace?.noteValues(this.binding.names, this.values);
   }
 
+  get hasOutputs(): boolean {
+    return this.binding.outputs.length > 0;
+  }
+
   /** Gives the result. With `merges`, the changes to the arguments are put there to be made later. */
   finish(outcome: Outcome, merges?: (() => void)[]): unknown {
     const { plan, args, returned, trace } = this;

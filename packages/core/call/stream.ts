@@ -5,7 +5,7 @@ import { succeedsWithin } from '../connection/interrupt.js';
 import { Visit } from '../connection/visit.js';
 import type { Turns } from '../connection/wait-queue.js';
 import type { Cursor } from '../driver/session.js';
-import { ContractError } from '../errors.js';
+import { BindingError, ContractError } from '../errors.js';
 import { Execution } from './execution.js';
 import type { RunOptions } from './method.js';
 import type { Plan } from './plan.js';
@@ -81,6 +81,11 @@ class Reading implements Occupant {
       try {
         binder = await plan.binder(visit);
         const execution = new Execution(plan, binder, this.args, this.options?.returns, this.tracing?.trace);
+        if (execution.hasOutputs)
+          throw new BindingError(
+            'NOT_AN_OUTPUT',
+            'A stream cannot fill outputs. Return a promise of a list.',
+          );
         this.open = {
           execution,
           cursor: visit.session.openCursor(execution.command, execution.values, execution.sink),

@@ -1,5 +1,4 @@
 import type { Driver } from '../driver/driver.js';
-import type { Session } from '../driver/session.js';
 import type { Database } from './database.js';
 import { succeedsWithin } from './interrupt.js';
 import { CLEAN_UP_SECONDS, Lease } from './lease.js';
@@ -17,7 +16,7 @@ const DRAIN_WATCH_MS = 100;
 
 /** The sessions of one connection, and the calls that wait for them. */
 export class Pool implements Scope {
-  private readonly driver: Driver & { openNow?(): Session };
+  private readonly driver: Driver;
   private readonly opener: Opener;
   private readonly max: number;
   private readonly idle: Lease[] = [];

@@ -146,7 +146,10 @@ export class Visit {
       if (!interrupt.fired || error !== interrupt.reason) throw error;
       const lease = this.lease as Lease;
       const stopped = Promise.all([lease.session.cancel(), work.catch(() => {})]);
-      if (!(await succeedsWithin(CANCEL_SECONDS, stopped))) void lease.close(true);
+      if (await succeedsWithin(CANCEL_SECONDS, stopped)) throw error;
+      void lease.close(true);
+      if (interrupt.timedOut)
+        (error as Error).message += ' The server did not answer the cancel, so the command may still run.';
       throw error;
     }
   }

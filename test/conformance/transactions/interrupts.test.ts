@@ -83,34 +83,41 @@ describeOnAll('a timeout or an abort while waiting', (db) => {
 describeOn(servers, 'a timeout or an abort while running', (db) => {
   const { balances, lock, notes } = setUpAccounts(db);
   const sql = 'UPDATE account SET balance = balance + 1 WHERE id = @id';
+  const deaf = { babelfish: 'it answers no cancel while it waits for a lock' };
   const soon = { commandTimeout: 0.1 };
 
-  it('stops every kind of call on the server, and the next call works', async () => {
-    const conn = await db.connect({ pool: { max: 1 } });
-    const calls = [
-      () => conn.as<IAccounts>().add(1, 1, 0.1),
-      () => conn.script('UPDATE account SET balance = 0 WHERE id = 1; DELETE FROM account;', soon),
-      () => conn.insertList(sql, [{ id: 2 }, { id: 1 }], soon),
-      () => collect(conn.stream(`${sql}; SELECT 1`, { id: 1 }, soon)),
-    ];
-    const locked = await lock();
-    for (const call of calls) {
-      await rejection(call(), TimeoutError);
-      expect(await conn.scalar<number>('SELECT 1')).to.equal(1);
-    }
-    expect(await rejection(conn.as<IAccounts>().add(1, 1, 0, abortAfter(50)), RangeError)).to.equal(reason);
-    await locked.rollback();
-    await conn.as<IAccounts>().add(1, 10);
-    expect(await balances()).to.eql([110, 100]);
-  });
+  it(
+    'stops every kind of call on the server, and the next call works',
+    db.unless(deaf, async () => {
+      const conn = await db.connect({ pool: { max: 1 } });
+      const calls = [
+        () => conn.as<IAccounts>().add(1, 1, 0.1),
+        () => conn.script('UPDATE account SET balance = 0 WHERE id = 1; DELETE FROM account;', soon),
+        () => conn.insertList(sql, [{ id: 2 }, { id: 1 }], soon),
+        () => collect(conn.stream(`${sql}; SELECT 1`, { id: 1 }, soon)),
+      ];
+      const locked = await lock();
+      for (const call of calls) {
+        await rejection(call(), TimeoutError);
+        expect(await conn.scalar<number>('SELECT 1')).to.equal(1);
+      }
+      expect(await rejection(conn.as<IAccounts>().add(1, 1, 0, abortAfter(50)), RangeError)).to.equal(reason);
+      await locked.rollback();
+      await conn.as<IAccounts>().add(1, 10);
+      expect(await balances()).to.eql([110, 100]);
+    }),
+  );
 
-  it('keeps a held connection', async () => {
-    await using _locked = await lock();
-    await using held = await db.conn.open();
-    await rejection(held.as<IAccounts>().add(1, 1, 0.1), TimeoutError);
-    await held.as<IAccounts>().note('a');
-    expect(await notes()).to.eql(['a']);
-  });
+  it(
+    'keeps a held connection',
+    db.unless(deaf, async () => {
+      await using _locked = await lock();
+      await using held = await db.conn.open();
+      await rejection(held.as<IAccounts>().add(1, 1, 0.1), TimeoutError);
+      await held.as<IAccounts>().note('a');
+      expect(await notes()).to.eql(['a']);
+    }),
+  );
 
   it('rolls the transaction back when work lets it through', async () => {
     await using _locked = await lock();

@@ -89,12 +89,12 @@ describeOnAll('nested transactions', (db) => {
   });
 
   it('may repeat the isolation level, and not change it', async () => {
-    const serializable = { isolation: 'serializable' } as const;
+    const committed = { isolation: 'read committed' } as const;
     await db.conn.transaction(async (tx) => {
-      await tx.transaction(() => note('a'), serializable);
-      await rejection(tx.beginTransaction({ isolation: 'read committed' }), TransactionError, 'outermost');
+      await tx.transaction(() => note('a'), committed);
+      await rejection(tx.beginTransaction({ isolation: 'serializable' }), TransactionError, 'outermost');
       await rejection(tx.beginTransaction({ readOnly: true }), TransactionError, 'outermost');
-    }, serializable);
+    }, committed);
     expect(await notes()).to.eql(['a']);
   });
 });
