@@ -50,11 +50,8 @@ async function insert(
   columns: readonly TypedColumn[],
   rows: readonly Row[],
 ): Promise<void> {
-  const server = await identify(link);
-  const json = JSON.stringify(
-    toJsonRows(table.name, columns, rows, server, link.connection.databaseCollation),
-  );
-  let sql = insertFromJson(table.path, '@rows', columns, columns, server);
+  const json = JSON.stringify(toJsonRows(table.name, columns, rows, link.connection.databaseCollation));
+  let sql = insertFromJson(table.path, '@rows', columns, columns, await identify(link));
   if (columns.length === 0) sql = `WHILE @count > 0 BEGIN ${sql}; SET @count -= 1 END`;
   if (columns.some(({ identity }) => identity)) {
     sql = `SET IDENTITY_INSERT ${table.path} ON; ${sql}; SET IDENTITY_INSERT ${table.path} OFF`;

@@ -131,7 +131,7 @@ describeOn(named('mssql'), "SQL Server's types", (db) => {
     ['smalldatetime', '2079-06-06T23:59:00.000Z'],
     ['datetime', '1753-01-01T00:00:00.997Z'],
     ['datetime2(6)', '9999-12-31T23:59:59.999999Z'],
-    ['datetimeoffset(6)', '2024-03-10T01:02:03.123456-05:30'],
+    ['datetimeoffset(6)', '2024-03-10T01:02:03.123456Z'],
     ['uniqueidentifier', '01234567-89ab-cdef-0123-456789abcdef'],
     ['char(3)', 'é€ '],
     ['nvarchar(max)', '日本🍺'.repeat(3000)],
@@ -159,10 +159,25 @@ describeOn(named('mssql'), "SQL Server's types", (db) => {
     }),
   );
 
-  it('reads FOR JSON of more than one row of text as objects', async () => {
-    const sql = "SELECT REPLICATE('x', 3000) AS name FROM (VALUES (1), (2)) AS v (n) FOR JSON PATH";
-    expect(await db.conn.query<{ name: string }>(sql)).to.eql(Array(2).fill({ name: 'x'.repeat(3000) }));
+  it('stores the offset of ISO text in a datetimeoffset', async () => {
+    await db.run('CREATE PROCEDURE Zoned @At datetimeoffset(0) AS SELECT CAST(@At AS varchar(40))');
+    const stored = await db.conn.scalar<string>('Zoned', { at: '2024-03-10T01:02:03-05:30' });
+    expect(stored).to.equal('2024-03-10 01:02:03 -05:30');
   });
+
+  const LONG_JSON = "SELECT REPLICATE('x', 3000) AS name FROM (VALUES (1), (2)) AS v (n) FOR JSON PATH";
+  const longNames = Array(2).fill({ name: 'x'.repeat(3000) });
+
+  it('reads FOR JSON that is longer than a row', async () => {
+    expect(await db.conn.scalar<{ name: string }[]>(LONG_JSON)).to.eql(longNames);
+  });
+
+  it(
+    'reads the objects of FOR JSON as rows',
+    db.unless({ babelfish: 'nothing marks its FOR JSON column as JSON' }, async () => {
+      expect(await db.conn.query<{ name: string }>(LONG_JSON)).to.eql(longNames);
+    }),
+  );
 
   it("compares a long list in the column's own collation", async () => {
     await db.run(

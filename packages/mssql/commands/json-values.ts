@@ -4,7 +4,6 @@ import type { NativeCollation } from '../native.js';
 import type { Server } from '../server.js';
 import { decoderFor } from '../values/decode.js';
 import { encoderFor } from '../values/encode.js';
-import type { Encoder } from '../values/encoder.js';
 import { NVARCHAR } from '../values/infer.js';
 import { explainRefusal } from '../values/refusal.js';
 import type { SqlType } from '../values/sql-type.js';
@@ -15,12 +14,7 @@ import { Writer } from '../wire/writer.js';
 // Values too many for parameters of their own travel in one JSON parameter, which OPENJSON reads.
 
 /** Checks and rounds a value exactly as for a parameter, by writing it as one and reading it back. */
-export function toJsonValue(
-  type: SqlType,
-  value: unknown,
-  server: Server,
-  collation?: NativeCollation,
-): unknown {
+export function toJsonValue(type: SqlType, value: unknown, collation?: NativeCollation): unknown {
   if (value === null || value === undefined) return null;
   const encoder = encoderFor(sentAs(type));
   const out = new Writer(collation);
@@ -29,7 +23,6 @@ export function toJsonValue(
   const input = new Reader(out.finish());
   const sent = decoderFor(readType(input), 'text')(input);
 
-  if (travelsAsBytes(encoder, server)) return Buffer.from(sent as string | Buffer).toString('base64');
   if (sent instanceof Date) return sent.toISOString().slice(0, 10);
   if (Buffer.isBuffer(sent)) return sent.toString('base64');
   return typeof sent === 'boolean' ? Number(sent) : typeof sent === 'bigint' ? String(sent) : sent;
@@ -37,22 +30,19 @@ export function toJsonValue(
 
 /** The column for the WITH clause of OPENJSON, and the expression that selects it. */
 export function jsonColumn(name: string, path: string, type: SqlType, server: Server): [string, string] {
-  const encoder = encoderFor(sentAs(type));
-  const { declaration } = encoder;
-  if (!travelsAsBytes(encoder, server)) return [`${name} ${declaration} '${path}'`, name];
-  const bytes = `pg_catalog.decode(${name}, 'base64')`;
-  const content = declaration.includes('char') ? `pg_catalog.convert_from(${bytes}, 'UTF8')` : bytes;
-  return [`${name} varchar(max) '${path}'`, `CAST(${content} AS ${declaration})`];
+  const { declaration } = encoderFor(sentAs(type));
+  if (!server.babelfish || !/char|binary/.test(declaration))
+    return [`${name} ${declaration} '${path}'`, name];
+  // The OPENJSON of Babelfish neither undoes the escapes in a string nor decodes base64.
+  const content = declaration.includes('char')
+    ? `pg_catalog.json_array_element_text(CAST('["' + ${name} + '"]' AS pg_catalog.json), 0)`
+    : `pg_catalog.decode(${name}, 'base64')`;
+  return [`${name} nvarchar(max) '${path}'`, `CAST(${content} AS ${declaration})`];
 }
 
 /** OPENJSON makes no variants. */
 function sentAs(type: SqlType): SqlType {
   return type.name === 'sql_variant' ? NVARCHAR : type;
-}
-
-/** The OPENJSON of Babelfish neither decodes base64 nor undoes the escapes in a string. */
-function travelsAsBytes({ declaration }: Encoder, server: Server): boolean {
-  return server.babelfish && /char|binary/.test(declaration);
 }
 
 export type Row = readonly unknown[];
@@ -62,14 +52,13 @@ export function toJsonRows(
   label: string,
   columns: readonly TypedColumn[],
   rows: readonly Row[],
-  server: Server,
   collation?: NativeCollation,
 ): Row[] {
   return rows.map((row, index) => [
     index,
     ...columns.map((column, at) => {
       try {
-        return column.generated ? null : toJsonValue(column.type, row[at], server, collation);
+        return column.generated ? null : toJsonValue(column.type, row[at], collation);
       } catch (error) {
         throw explainCell(error, label, column, index);
       }

@@ -90,8 +90,7 @@ function fromJson(
   server: Server,
 ): string {
   let [column, selected] = jsonColumn('item', '$', type, server);
-  let convert = (value: unknown): unknown =>
-    type === INT ? Number(value) : toJsonValue(type, value, server);
+  let convert = (value: unknown): unknown => (type === INT ? Number(value) : toJsonValue(type, value));
   if (kindOf(type) === 'text' && !server.babelfish) {
     // A text column of OPENJSON has the database's collation, and conflicts with any other. Text
     // made from bytes takes the collation of whatever it is compared with.

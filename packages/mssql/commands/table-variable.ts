@@ -35,7 +35,7 @@ function fillVariable(
 
   const json = encoderFor(NVARCHAR_MAX);
   const writeValue: Encoder['writeValue'] = (out) => {
-    const all = toJsonRows(label, type.columns, rows, server, out.collation);
+    const all = toJsonRows(label, type.columns, rows, out.collation);
     const cut = runs.map(({ form, start }, at) => [form, all.slice(start, runs[at + 1]?.start)]);
     json.writeValue(out, JSON.stringify(cut));
   };

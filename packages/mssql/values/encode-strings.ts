@@ -19,7 +19,11 @@ export function toText(value: unknown): string {
   if (typeof value !== 'object') return String(value);
   if (value instanceof Date) return value.toISOString();
   if (value instanceof Uint8Array) throw new Refusal('is bytes, not text');
-  return toJsonText(value);
+  try {
+    return toJsonText(value);
+  } catch {
+    throw new Refusal('cannot be written as JSON, perhaps because it holds itself');
+  }
 }
 
 /** Writes bytes, or text as UTF-16, in the form that a type of this length takes. */

@@ -1,5 +1,4 @@
 import type { ValueKind } from '../../core/driver/values.js';
-import { toText } from './encode-strings.js';
 import { LONGEST, MAX, type SqlType } from './sql-type.js';
 
 // SQL text declares no types, so its parameters take them from their values. Few types mean few cached plans.
@@ -26,7 +25,7 @@ export function typeOfValue(value: unknown): SqlType {
   }
   if (value instanceof Date) return DATETIME2;
   if (value instanceof Uint8Array) return value.length > LONGEST ? VARBINARY_MAX : VARBINARY;
-  return toText(value).length * 2 > LONGEST ? NVARCHAR_MAX : NVARCHAR;
+  return typeof value === 'string' && value.length * 2 <= LONGEST ? NVARCHAR : NVARCHAR_MAX;
 }
 
 const BY_KIND: Partial<Record<ValueKind, SqlType>> = {
