@@ -17,8 +17,27 @@ async function run(...args) {
   return (await promisify(execFile)(process.execPath, [...REGISTER, ...args], options)).stdout;
 }
 
+/** Asserts that the example prints each of `parts`, in order, however it breaks its lines. */
+async function expectPrinted(example, ...parts) {
+  let rest = (await run(`examples/${example}/main.ts`)).replace(/\s+/g, ' ');
+  for (const part of parts) {
+    expect(rest).to.include(part);
+    rest = rest.slice(rest.indexOf(part) + part.length);
+  }
+}
+
 describe('the examples', function () {
   this.timeout(SECONDS * 1000);
+
+  it('beer inserts, commits and rolls back', () =>
+    expectPrinted(
+      'beer',
+      'gave Pils the id 1',
+      'there are 2 lagers',
+      "{ id: 2, name: 'Helles', style: 'lager', stock: 4 }",
+      "swapped 3 bottles: [ [ 'Pils', 13 ], [ 'Helles', 1 ] ]",
+      "check constraint and was rolled back: [ [ 'Pils', 13 ], [ 'Helles', 1 ] ]",
+    ));
 
   it('mocking passes its own tests', async () => {
     const mocha = createRequire(import.meta.url).resolve('mocha/bin/mocha.js');
