@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { type Commands, ConnectionWrapper, contract, ContractError } from 'sqlface';
+import { type Closeable, type Commands, ConnectionWrapper, contract, ContractError } from 'sqlface';
 import { describeOnAll, rejection } from '../support/index.js';
 import { type Beer, midnight, setUpBeers, setUpBrews } from './beers.js';
 
@@ -54,6 +54,18 @@ export abstract class Brewery extends ConnectionWrapper {
       for (const name of names) await this.start(name);
       return this.scalar<number>('SELECT count(*) FROM brew');
     });
+  }
+}
+
+export abstract class Till implements Closeable {
+  isOpen = true;
+  /** @sql SELECT 1 */
+  abstract one(): Promise<number>;
+  async close() {
+    this.isOpen = false;
+  }
+  [Symbol.asyncDispose]() {
+    return this.close();
   }
 }
 
@@ -112,6 +124,14 @@ describeOnAll('abstract classes', (db) => {
     await cellar.getConnection().execute("INSERT INTO brew (name) VALUES ('Harbour')");
     await cellar.rollback();
     expect(await brews.names()).to.eql([]);
+  });
+
+  it('keep a close of their own, which also frees a connection that they hold', async () => {
+    const [pooled, holding] = [db.conn.as<Till>(), await db.conn.openAs<Till>()];
+    await holding[Symbol.asyncDispose]();
+    await pooled.close();
+    expect([pooled.isOpen, holding.isOpen, await pooled.one()]).to.eql([false, false, 1]);
+    await rejection(holding.one(), Error, 'closed');
   });
 
   it('have every command as their own under ConnectionWrapper', async () => {

@@ -65,6 +65,12 @@ describeOnAll('direct calls', (db) => {
     await rejection(db.conn.query<Beer>('SELECT * FROM beer', 1), BindingError);
   });
 
+  it('takes null for no parameters, keys that have their @, and text with a byte order mark', async () => {
+    expect(await db.conn.scalar<number>('SELECT count(*) FROM beer', null)).to.equal(3);
+    expect(await db.conn.single<Beer>(byId, { '@id': 2 })).to.eql(midnight);
+    expect(await db.conn.single<Beer>(`\uFEFF${byId}`, 2)).to.eql(midnight);
+  });
+
   it('refuses a parameter that it was not given', async () => {
     await rejection(db.conn.query<Beer>(byId), BindingError, '@id');
     await rejection(db.conn.query<Beer>(byId, { di: 1 }), BindingError, '@id');

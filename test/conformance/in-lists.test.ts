@@ -61,6 +61,26 @@ describeOnAll('IN lists', (db) => {
     await rejection(where('id IN (@ids)', { ids: [{ id: 1 }] }), BindingError, 'ids');
   });
 
+  it('refuses a list beside other items, and an iterator', async () => {
+    await rejection(where('id NOT IN (3, @ids)', { ids: [1, 2] }), BindingError, '@ids');
+    await rejection(where('id IN (@ids)', { ids: [1, 2].values() }), BindingError, '@ids', 'iterator');
+  });
+
+  it('serves an optional filter, and an argument that is one value or many', async () => {
+    interface IOptional {
+      /** @sql SELECT id FROM beer WHERE @ids IS NULL OR id IN (@ids) ORDER BY id */
+      among(ids?: number[]): Promise<number[]>;
+      /** @sql SELECT id FROM beer WHERE id IN (@ids) */
+      either(ids: number | number[]): Promise<number[]>;
+      /** @sql SELECT id FROM beer */
+      lost(ids: number | number[]): Promise<number[]>;
+    }
+    const { among, either, lost } = db.conn.as<IOptional>();
+    expect([await among(), await among([2]), await among([])]).to.eql([[1, 2, 3], [2], []]);
+    expect([await either(1), await either([2])]).to.eql([[1], [2]]);
+    await rejection(lost(1), BindingError, 'ids');
+  });
+
   describe('of other types', () => {
     const { timestamp, bytes, uuid, double } = db.types;
     db.setUp(

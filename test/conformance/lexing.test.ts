@@ -43,7 +43,11 @@ describeOnAll('SQL text of random strings, names and comments', (db) => {
   const names = db.pick<((name: string) => string)[]>({
     postgres: [quotedName],
     mysql: [backtickName],
-    mssql: [quotedName, (name) => `[${doubled(name, ']')}]`],
+    // Babelfish cannot read ]] in a name.
+    mssql: [
+      quotedName,
+      (name) => `[${db.engine === 'babelfish' ? name.replaceAll(']', '') : doubled(name, ']')}]`,
+    ],
     sqlite: [quotedName, backtickName, (name) => `[${name.replaceAll(']', '')}]`],
   });
   const oneLine = (text: string) => text.replaceAll('\n', '');

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { DatabaseError, MappingError } from 'sqlface';
+import { BindingError, DatabaseError, MappingError } from 'sqlface';
 import { describeOn, describeOnAll, rejection, routine, withRoutines } from '../support/index.js';
 import { type Brew, setUpBrews } from './beers.js';
 
@@ -117,6 +117,34 @@ describeOnAll('inserting records', (db) => {
       await tx.execute(insert, 'After');
     });
     expect(await table.names()).to.eql(['Before', 'After']);
+  });
+
+  it('never stores a whole list in a misspelt parameter', async () => {
+    await rejection(
+      db.conn.insertList(insert.replace('@name', '@nmae'), named('Harbour')),
+      BindingError,
+      '@nmae',
+    );
+    expect(await table.names()).to.eql([]);
+  });
+
+  it('adds up the counts, and runs a list under any name with @merge', async () => {
+    interface IMore {
+      /** @sql INSERT INTO brew (name) VALUES (@brew.name) */
+      insertAll(...brew: Brew[]): Promise<number>;
+      /** @sql DELETE FROM brew WHERE name = @name */
+      drop(brews: Brew[]): Promise<void>;
+      /**
+       * @sql DELETE FROM brew WHERE name = @name
+       * @merge
+       */
+      dropEach(brews: Brew[]): Promise<void>;
+    }
+    const more = db.conn.as<IMore>();
+    expect(await more.insertAll(...named('a', 'b', 'c'))).to.equal(3);
+    await rejection(more.drop(named('a')), BindingError, '@merge');
+    await more.dropEach(named('a', 'c'));
+    expect(await table.names()).to.eql(['b']);
   });
 
   it('does nothing for an empty list', async () => {

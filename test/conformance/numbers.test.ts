@@ -72,6 +72,12 @@ describeOnAll('values: numbers', (db) => {
       else expect(text).to.equal('12345678901234567890.1234');
     });
 
+    if (!db.is('mssql')) {
+      it('reads a huge decimal as a number that has the same digits', async () => {
+        expect(await (await column('decimal(30,0)', '1000000000000000000000')).number()).to.equal(1e21);
+      });
+    }
+
     it("keeps a decimal's trailing zeros in a string", async () => {
       expect(await (await column('decimal(10,2)', '1.50')).string()).to.equal('1.50');
     });

@@ -59,7 +59,7 @@ describeOnAll('openWithTransactionAs', (db) => {
   it('never takes the methods of Transactional for routines', async () => {
     interface IUnitOfWork extends IBrews, Transactional {}
     await using work = await conn.openWithTransactionAs<IUnitOfWork>(undefined, {
-      isolation: 'serializable',
+      isolation: 'read committed',
     });
     await work.start('Harbour');
     await work.commit();

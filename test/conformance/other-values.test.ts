@@ -28,6 +28,10 @@ describeOnAll('values: enums and unions', (db) => {
     await rejection(db.conn.query<{ state: 'on' | 'off' }>("SELECT 'dim' AS state"), MappingError, 'state');
   });
 
+  it('ignores the padding of a char column', async () => {
+    expect(await db.conn.scalar<Style>(await stored(db, 'char(8)', "'ipa'"))).to.equal(Style.Ipa);
+  });
+
   it('gives a union of primitives the one that the column holds', async () => {
     const row = await db.conn.single<{ a: string | number; b: string | number }>("SELECT 1 AS a, '1' AS b");
     expect(row).to.eql({ a: 1, b: '1' });
@@ -82,6 +86,27 @@ describeOnAll('values: JSON', (db) => {
     expect(await db.conn.query<typeof row>('SELECT * FROM recipes')).to.eql([row]);
   });
 
+  it('sends Sets, Maps and huge floats inside JSON', async () => {
+    await db.run(`CREATE TABLE docs (doc ${db.types.json})`);
+    const doc = { huge: 1.5e300, set: new Set([1]), map: new Map([['a', 2]]) };
+    await db.conn.execute('INSERT INTO docs VALUES (@doc)', { doc });
+    const read = await db.conn.scalar<{ huge: number; set: number[]; map: object }>('SELECT doc FROM docs');
+    expect(read).to.eql({ huge: 1.5e300, set: [1], map: { a: 2 } });
+  });
+
+  it('writes column names inside JSON, and keeps what the type does not list', async () => {
+    interface Hop {
+      /** @column n */
+      name: string;
+    }
+    interface IHops {
+      /** @sql SELECT @hops */
+      text(hops: Record<string, Hop>): Promise<string>;
+    }
+    const hops = { first: { name: 'saaz', alpha: 3 } };
+    expect(JSON.parse(await db.conn.as<IHops>().text(hops))).to.eql({ first: { n: 'saaz', alpha: 3 } });
+  });
+
   it('refuses to send what has no form in a database', async () => {
     const cycle: Record<string, unknown> = {};
     cycle.self = cycle;
@@ -129,6 +154,11 @@ describeOnAll('values: the rest', (db) => {
   it('reads a UUID in lower case', async () => {
     const uuid = '0b7e2a52-6f1d-4c7a-9d57-3f2b1c8e4a60';
     expect(await db.conn.scalar<string>(await stored(db, db.types.uuid, `'${uuid}'`))).to.equal(uuid);
+  });
+
+  it('sends an object with toJSON as the text that it stands for', async () => {
+    const price = { toJSON: () => '1.50' };
+    expect(await db.conn.scalar<string>('SELECT @price', { price })).to.equal('1.50');
   });
 
   it('sends only the viewed part of a Uint8Array', async () => {

@@ -1,7 +1,8 @@
 import { expect } from 'chai';
-import { type InOut, inOut, MappingError, type Out, out, type Results } from 'sqlface';
+import { BindingError, type InOut, inOut, MappingError, type Out, out, type Results } from 'sqlface';
 import { describeOn, rejection, withRoutines } from '../support/index.js';
 import { type Beer, beers, setUpBeers } from './beers.js';
+import { collect } from './series.js';
 
 describeOn(withRoutines, 'output parameters', (db) => {
   setUpBeers(db);
@@ -72,6 +73,12 @@ describeOn(withRoutines, 'output parameters', (db) => {
     await rejection(repo().lookUpStrictly(9, out(), hits), MappingError, 'IBeers.lookUpStrictly', 'name');
   });
 
+  it('sends the value of an InOut that stands where an Out is declared', async () => {
+    const hits = inOut(1);
+    await db.conn.as<{ lookUp(id: number, hits: Out<number>): Promise<void> }>().lookUp(2, hits);
+    expect(hits.value).to.equal(2);
+  });
+
   it('fills them in a direct call', async () => {
     const parameters = { id: 2, name: out<string>(), hits: inOut(1) };
     await db.conn.execute('look_up', parameters);
@@ -93,6 +100,10 @@ describeOn(withRoutines, 'output parameters', (db) => {
 
   it('runs without an output that nobody asks for', async () => {
     expect((await repo().getMenu()).set1).to.eql(beers);
+  });
+
+  it('refuses an output of a stream, which could not be filled', async () => {
+    await rejection(collect(db.conn.stream('get_menu', { total: out() })), BindingError, 'stream');
   });
 
   if (db.is('mssql')) {

@@ -81,6 +81,20 @@ describeOnAll('finding the value of a parameter', (db) => {
     expect(await echo().optionalMember()).to.equal(null);
   });
 
+  it('refuses undefined where the type does not allow it', async () => {
+    await rejection(echo().argumentFirst(harbour, undefined!), BindingError, '@name', 'undefined');
+    await rejection(echo().earliest({} as Beer, harbour), BindingError, '@name', 'undefined');
+  });
+
+  it("sends NULL for a member of another of a union's shapes", async () => {
+    interface ISearch {
+      /** @sql SELECT @id AS a, @name AS b */
+      by(key: { id: number } | { name: string }): Promise<[a: number | null, b: string | null]>;
+    }
+    expect(await db.conn.as<ISearch>().by({ id: 1 })).to.eql([1, null]);
+    expect(await db.conn.as<ISearch>().by({ name: 'x' })).to.eql([null, 'x']);
+  });
+
   it('does not look inside objects under @bindChildrenFor none', async () => {
     await rejection(echo().closed(harbour), BindingError, 'IEcho.closed', 'name');
   });

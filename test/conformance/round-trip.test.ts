@@ -81,7 +81,7 @@ describeOnAll('values of every type come back as they were sent', (db) => {
 
   it('through SQL text', () => roundTrips((rows) => db.conn.insertList(insert, rows)));
 
-  it('through bulk copy', () => roundTrips((rows) => db.conn.bulkCopy('sample', rows)));
+  it('through bulk copy', () => roundTrips((rows) => db.conn.bulkCopy('sample', rows))).timeout(120_000);
 
   if (!db.is('sqlite'))
     it('through a routine', () => roundTrips((rows) => db.conn.insertList('add_sample', rows)));

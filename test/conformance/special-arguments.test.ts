@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { returns, some, type Structure, TimeoutError, type Transaction } from 'sqlface';
+import { BindingError, returns, some, type Structure, TimeoutError, type Transaction } from 'sqlface';
 import { describeOnAll, rejection } from '../support/index.js';
 import { type Beer, setUpBeers, setUpBrews } from './beers.js';
 
@@ -61,6 +61,14 @@ describeOnAll('special arguments', (db) => {
   it('read the rows with the given structure', async () => {
     const swapped = returns(some<Beer>({ columns: { name: 'style', style: 'name' } }));
     expect(await repo().shaped(2, swapped)).to.eql([{ id: 2, name: 'Midnight', style: 'stout' }]);
+  });
+
+  it('are refused under another name, where they would do nothing', async () => {
+    interface IMisnamed {
+      /** @sql SELECT 1 */
+      run(tx?: Transaction, abort?: AbortSignal): Promise<number>;
+    }
+    await rejection(db.conn.as<IMisnamed>().run(), BindingError, '"transaction"', '"signal"');
   });
 
   it('are ordinary parameters under another type', async () => {

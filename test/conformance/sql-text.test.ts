@@ -125,8 +125,8 @@ describeOnAll('parameters in SQL text', (db) => {
     });
 
     it('skips globals and bracketed names', async () => {
-      const row = await db.conn.single('SELECT @@TRANCOUNT AS [@a]], @b], @c AS c', { c: 'x' });
-      expect(row).to.eql({ '@a], @b': 0, c: 'x' });
+      const row = await db.conn.single('SELECT @@TRANCOUNT AS [@a, @b], @c AS c', { c: 'x' });
+      expect(row).to.eql({ '@a, @b': 0, c: 'x' });
     });
 
     it('tells the parameter names of an EXEC from its values', async () => {

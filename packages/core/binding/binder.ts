@@ -3,7 +3,7 @@ import type { MappingContext } from '../mapping/context.js';
 import { numberOf } from '../mapping/context.js';
 import { BoundedCache } from '../support/bounded-cache.js';
 import type { Binding, Target } from './binding.js';
-import { DEEP, isOpen, shapeOf } from './shapes.js';
+import { declaredMembers, DEEP, isOpen, shapeOf } from './shapes.js';
 import { type Args, type Argument, Sources } from './sources.js';
 import { reachesDeep } from './table-rows.js';
 
@@ -73,7 +73,7 @@ export class Binder {
     return this.bind(
       this.signature.arguments.map((argument) => {
         const type = shapes[this.open.findIndex((entry) => entry.argument === argument)];
-        return type ? { ...argument, type } : argument;
+        return type ? { ...argument, type, declared: argument.type } : argument;
       }),
     );
   }
@@ -89,6 +89,6 @@ export class Binder {
 
 /** What is declared of a list's items, or of an object's members, still holds. */
 function typeOfValue({ type }: Argument, value: unknown, depth: number): Type {
-  const shape = shapeOf(value, depth, type.kind === 'object' ? type : undefined);
+  const shape = shapeOf(value, depth, declaredMembers(type));
   return shape.kind === 'array' && type.kind === 'array' ? type : shape;
 }

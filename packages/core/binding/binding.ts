@@ -46,7 +46,7 @@ export function valueReader(
   const site = `Parameter "${name}"`;
   const read = sourceReader(source);
   const { type } = source;
-  const sent = type.kind === 'out' ? type.of : type;
+  const sent = type.kind === 'out' ? type.of : sentType(source);
   const send = table
     ? tableSender(sent, site, sources, table)
     : sender(sent, site, source.path.at(-1)?.serializer);
@@ -56,6 +56,11 @@ export function valueReader(
     const holder = read(args) as Partial<InOut<unknown>> | undefined;
     return type.sent || holder?.sent ? send(holder?.value) : undefined;
   };
+}
+
+/** The shape of a dictionary does not say how its values are written. */
+function sentType({ argument: { declared }, path, type }: Source): Type {
+  return path.length === 0 && declared?.kind === 'dictionary' ? declared : type;
 }
 
 function tableSender(

@@ -7,7 +7,8 @@ import { BoundedCache } from '../support/bounded-cache.js';
 import { type Binding, takeReturnValue, type Target, type ValueReader, valueReader } from './binding.js';
 import { OutputBinding } from './outputs.js';
 import { chooseOverload } from './overloads.js';
-import { type Args, type Source, sourceAt, type Sources, unusedError } from './sources.js';
+import { missingError, type Owner, unusedError } from './problems.js';
+import { type Args, type Source, sourceAt, type Sources } from './sources.js';
 
 /** `routines` are the overloads of one name. */
 export function routineTarget(routines: readonly Routine[], dialect: Dialect): Target {
@@ -44,6 +45,7 @@ export class RoutineBinding implements Binding {
   /** By parameter. */
   readonly found: readonly (Source | undefined)[];
   readonly unused: Source[];
+  private readonly owner: Owner;
   private readonly readers: readonly ValueReader[];
   private readonly commands = new BoundedCache<string, Command>(64);
   private last?: { readonly supplied: readonly boolean[]; readonly command: Command };
@@ -54,12 +56,12 @@ export class RoutineBinding implements Binding {
     private readonly sources: Sources,
   ) {
     this.names = routine.parameters.map(({ name }) => name);
+    this.owner = { name: nameText(routine), mark: '', parameters: this.names.filter(Boolean) };
     this.found = findSources(routine, sources);
     this.unused = sources.unused(this.found);
     this.outputs = takeReturnValue(this.unused, dialect.hasReturnStatus, sources.context.strict);
     this.readers = routine.parameters.map((parameter, at) => this.bind(parameter, this.found[at]));
-    const named = this.names.filter(Boolean);
-    this.problems.push(...this.unused.map((source) => unusedError(source, nameText(routine), named)));
+    this.problems.push(...this.unused.map((source) => unusedError(source, this.owner)));
   }
 
   values(args: Args): Values {
@@ -83,31 +85,32 @@ export class RoutineBinding implements Binding {
 
   private bind(parameter: RoutineParameter, source: Source | undefined): ValueReader {
     const { name, direction, hasDefault, columns } = parameter;
-    const owner = nameText(this.routine);
+    const { owner, sources } = this;
     const label = name || `$${this.routine.parameters.indexOf(parameter) + 1}`;
     if (source) this.bindOutput(parameter, source, label);
     if (direction === 'out') return () => undefined;
 
     const table = columns && { columns, oneRow: parameter.kind !== 'array' };
-    const read = source ? valueReader(source, label, this.sources, table) : () => undefined;
+    const read = source ? valueReader(source, label, sources, table) : () => undefined;
     if (hasDefault) return read;
     if (direction === 'inout') return (args) => read(args) ?? null;
-    if (!source)
+    if (!source) {
       this.problems.push(
-        this.sources.missing(label, owner, 'It has no default, so add an argument of that name.'),
+        missingError(label, owner, sources, 'It has no default, so add an argument of that name.'),
       );
+    }
     return (args) => {
       const value = read(args);
       if (value !== undefined) return value;
       throw new BindingError(
         'MISSING_ARGUMENT',
-        `Parameter "${label}" of ${owner} has no default, and its value is undefined. Pass a value, or null.`,
+        `Parameter "${label}" of ${owner.name} has no default, and its value is undefined. Pass a value, or null.`,
       );
     };
   }
 
   private bindOutput(parameter: RoutineParameter, source: Source, label: string): void {
-    const site = `Parameter "${label}" of ${nameText(this.routine)}`;
+    const site = `Parameter "${label}" of ${this.owner.name}`;
     if (source.type.kind !== 'out') {
       // A member may be there to be merged. An argument's value would be lost.
       if (parameter.direction !== 'out' || source.path.length > 0) return;

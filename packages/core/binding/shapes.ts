@@ -5,6 +5,7 @@ import {
   type ObjectType,
   readMember,
   type Type,
+  typeName,
   UNKNOWN,
 } from '../contract/type.js';
 import { decoratorsOf } from '../mapping/metadata.js';
@@ -48,6 +49,18 @@ let shapeCount = 0;
 export function isOpen(type: Type): boolean {
   if (type.kind === 'union') return type.parts.some((part) => part.kind === 'object' || isOpen(part));
   return type.kind === 'unknown' || type.kind === 'dictionary' || type.kind === 'expando';
+}
+
+const unionMembers = new WeakMap<Type, ObjectType | undefined>();
+
+/** What is known of an object's members before it is seen. Those of a union's other shapes are there, and undefined. */
+export function declaredMembers(type: Type): ObjectType | undefined {
+  if (type.kind !== 'union') return type.kind === 'object' ? type : undefined;
+  if (unionMembers.has(type)) return unionMembers.get(type);
+  const shapes = type.parts.filter((part): part is ObjectType => part.kind === 'object' && !part.class);
+  const members = shapes.flatMap((shape) => shape.members).map((member) => ({ ...member, type: UNKNOWN }));
+  unionMembers.set(type, shapes[0] && { ...shapes[0], name: typeName(type), members });
+  return unionMembers.get(type);
 }
 
 /** The type of a value, the same object for equal shapes. It lists members down to `depth` levels. */

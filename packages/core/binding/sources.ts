@@ -1,16 +1,8 @@
-import {
-  elementOf,
-  isScalar,
-  type Member,
-  type ObjectType,
-  readMember,
-  type Type,
-} from '../contract/type.js';
-import { BindingError } from '../errors.js';
+import { isScalar, type Member, type ObjectType, readMember, type Type } from '../contract/type.js';
 import type { MappingContext } from '../mapping/context.js';
 import { type Lookup, membersFor, pathText, resolveName } from '../mapping/resolve.js';
-import { fold, quoteAll, suggest } from '../support/names.js';
 import { ABSENT, NULL } from './shapes.js';
+import { SPECIAL_ARGUMENTS } from './special-arguments.js';
 
 /** An argument that may reach a parameter. */
 export interface Argument {
@@ -20,6 +12,8 @@ export interface Argument {
   readonly name: string;
   readonly type: Type;
   readonly tableType?: string;
+  /** The type as written, where `type` is the shape of one call's value. */
+  readonly declared?: Type;
   /** The argument of a direct call, which may be the value of the command's one parameter. */
   readonly lone?: boolean;
   /** One record of a list, whose members must be used. */
@@ -71,7 +65,10 @@ export class Sources {
     const [head, ...path] = resolveName(this.named, name, index, this.lookup)?.path ?? [];
     if (head) return sourceAt(this.argumentOf.get(head) as Argument, path);
     for (const argument of this.objects()) {
-      const match = resolveName(argument.type as ObjectType, name, index, this.lookup);
+      const type = argument.type as ObjectType;
+      // Keys are often written with their @, as other libraries want them.
+      const match =
+        resolveName(type, name, index, this.lookup) ?? (type.inferred ? keyed(type, `@${name}`) : undefined);
       if (match) return sourceAt(argument, match.path);
     }
     return undefined;
@@ -100,19 +97,10 @@ export class Sources {
     );
   }
 
-  /** `mark` is what goes before the name where the user wrote it. */
-  missing(name: string, owner: string, fix: string, mark = ''): BindingError {
-    const known = [
-      ...this.args.map((argument) => argument.name).filter(Boolean),
-      ...this.objects().flatMap(({ type }) =>
-        membersFor(type as ObjectType, 'send').map((member) => member.name),
-      ),
-    ];
-    const advice = prefixAdvice([name], known) || suggest(name, known) || ` ${fix}`;
-    return new BindingError(
-      'MISSING_ARGUMENT',
-      `Nothing gives a value to parameter "${mark}${name}" of ${owner}.${advice}`,
-    );
+  /** Every name that could give a parameter its value. */
+  names(): string[] {
+    const members = this.objects().flatMap(({ type }) => membersFor(type as ObjectType, 'send'));
+    return [...this.args, ...members].map(({ name }) => name).filter(Boolean);
   }
 
   private objects(): Argument[] {
@@ -120,10 +108,15 @@ export class Sources {
   }
 }
 
+function keyed({ members }: ObjectType, key: string): { path: Member[] } | undefined {
+  const member = members.find(({ name }) => name === key);
+  return member && { path: [member] };
+}
+
 /** As opposed to an object, whose members nobody has to need. */
 function isValue(type: Type): boolean {
   if (type.kind === 'union') return type.parts.every(isValue);
-  return isScalar(type) || type.kind === 'array' || type.kind === 'tuple' || type.kind === 'out';
+  return isScalar(type) || ['array', 'tuple', 'out', ...SPECIAL_ARGUMENTS.values()].includes(type.kind);
 }
 
 export function sourceAt(argument: Argument, path: readonly Member[]): Source {
@@ -143,36 +136,4 @@ export function sourceReader({ argument: { index }, path }: Source): (args: Args
       value = value === null || value === undefined ? undefined : readMember(value, member);
     return value;
   };
-}
-
-export function unusedError(
-  source: Source,
-  owner: string,
-  parameters: readonly string[],
-  mark = '',
-): BindingError {
-  const name = sourceName(source);
-  const { argument, type } = source;
-  const has =
-    parameters.length > 0 ? `It has ${quoteAll(parameters.map((one) => mark + one))}.` : 'It has none.';
-  let advice = prefixAdvice(parameters, [name]) || suggest(name, parameters);
-  if (argument.lone && source.path.length === 0) advice = ' Pass an object of parameters.';
-  const isRecords = argument.record && elementOf(type).kind === 'object';
-  const subject = name ? `Argument "${name}"` : isRecords ? 'The list' : 'The value';
-  return new BindingError(
-    'UNUSED_ARGUMENT',
-    `${subject} reaches no parameter of ${owner}. ${has}${advice || ' Remove the argument, or rename it with @bind.'}`,
-  );
-}
-
-function prefixAdvice(parameters: readonly string[], names: readonly string[]): string {
-  const folded = new Set(names.map(fold));
-  for (const parameter of parameters) {
-    const prefix =
-      /^[a-z]{1,5}_+|^[a-z]{1,3}(?=[A-Z])/.exec(parameter)?.[0] ?? /^[a-z]{1,5}_+/i.exec(parameter)?.[0];
-    if (prefix && folded.has(fold(parameter.slice(prefix.length)))) {
-      return ` If "${prefix}" is a prefix, add the rule: ColumnMapping.default.parameters.removePrefixes('${prefix}')`;
-    }
-  }
-  return '';
 }

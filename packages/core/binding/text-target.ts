@@ -1,4 +1,3 @@
-import { isRecord } from '../contract/instances.js';
 import { elementOf, isScalar, type Type } from '../contract/type.js';
 import type { Table } from '../driver/catalog.js';
 import type { Command, Dialect, TextParameter } from '../driver/dialect.js';
@@ -6,10 +5,11 @@ import type { ValueKind } from '../driver/values.js';
 import { BindingError } from '../errors.js';
 import type { ParsedParameter, ParsedText } from '../sql/parse-text.js';
 import { fold } from '../support/names.js';
-import { invalidValue } from '../values/send.js';
-import { type Binding, takeReturnValue, type Target, type ValueReader, valueReader } from './binding.js';
+import { type Binding, takeReturnValue, type Target, type ValueReader } from './binding.js';
 import { OutputBinding } from './outputs.js';
-import { type Source, sourceName, type Sources, unusedError } from './sources.js';
+import { missingError, unusedError } from './problems.js';
+import { type Source, sourceName, type Sources } from './sources.js';
+import { textReader } from './text-values.js';
 
 const KINDS: Partial<Record<Type['kind'], ValueKind>> = {
   string: 'text',
@@ -62,6 +62,7 @@ function bindText(
 ): Binding {
   const { strict } = sources.context;
   const names = text.parameters.map(({ name }) => name);
+  const owner = { name: 'the SQL', mark: '@', parameters: names } as const;
   const unused = sources.unused(found);
   const outputs = takeReturnValue(unused, dialect.hasReturnStatus, strict);
   const problems: BindingError[] = [];
@@ -71,7 +72,7 @@ function bindText(
     const { name } = parameter;
     const source = found[at];
     if (!source) {
-      problems.push(sources.missing(name, 'the SQL', adviceFor(parameter), '@'));
+      problems.push(missingError(name, owner, sources, adviceFor(parameter)));
       return () => null;
     }
     if (source.type.kind === 'out') {
@@ -79,11 +80,9 @@ function bindText(
         outputs.push(new OutputBinding(source, { name, position: position++ }, strict));
       else problems.push(noTextOutputs(name, dialect));
     }
-    const table = tables[at];
-    const read = valueReader(source, `@${name}`, sources, table && { columns: table.columns, oneRow: false });
-    return parameter.inList ? (args) => asList(read(args) ?? null, name) : (args) => read(args) ?? null;
+    return textReader(parameter, source, sources, tables[at]);
   });
-  problems.push(...unused.map((source) => unusedError(source, 'the SQL', names, '@')));
+  problems.push(...unused.map((source) => unusedError(source, owner)));
 
   let command: Command | undefined;
   const parameters = text.parameters.map((parameter, at) => describe(parameter, text, found[at], tables[at]));
@@ -94,13 +93,6 @@ function bindText(
     values: (args) => readers.map((read) => read(args)),
     command: () => (command ??= dialect.textCommand({ statements: text.statements, parameters })),
   };
-}
-
-/** `IN (@id)` works with one value too. */
-function asList(value: unknown, name: string): object {
-  const list: unknown[] = Array.isArray(value) ? value : [value];
-  if (!list.some((item) => isRecord(item) || Array.isArray(item))) return list;
-  throw invalidValue(`Parameter "@${name}"`, 'objects or lists, and IN takes plain values. Pass their keys');
 }
 
 function adviceFor({ joinedTo }: ParsedParameter): string {

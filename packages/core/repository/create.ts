@@ -25,7 +25,7 @@ export function createRepository(
 ): object {
   const blueprint = Blueprint.of(data);
   const extras = data.extends || owned ? extrasFor(data, scope, connection, owned) : undefined;
-  const attachment = { scope, order, connection, extras };
+  const attachment = { scope, order, connection, extras, ownsSession: owned !== undefined };
   return data.class ? createInstance(blueprint, attachment, args) : createProxy(blueprint, attachment);
 }
 

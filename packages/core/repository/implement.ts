@@ -18,6 +18,8 @@ export interface Attachment {
   readonly connection: () => unknown;
   /** Methods that are ours and never routines, such as `commit`. */
   readonly extras: Readonly<Record<string | symbol, Implementation>> | undefined;
+  /** Whether only its `extras` can end its session. */
+  readonly ownsSession?: boolean;
 }
 
 /** The scope behind each Transaction that users hold. */

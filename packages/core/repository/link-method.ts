@@ -1,8 +1,9 @@
 import type { Args, Argument } from '../binding/sources.js';
+import { SPECIAL_ARGUMENTS } from '../binding/special-arguments.js';
 import type { Method, RunOptions } from '../call/method.js';
 import type { MethodData, ParameterData } from '../contract/format.js';
 import type { TypeAt } from '../contract/link.js';
-import { elementOf, isScalar, type Type } from '../contract/type.js';
+import { elementOf, isScalar } from '../contract/type.js';
 import { resultOfSignature } from '../structure/from-signature.js';
 
 export interface LinkedMethod extends Method {
@@ -12,17 +13,9 @@ export interface LinkedMethod extends Method {
   readonly rest: number;
 }
 
-/** An argument is special when both its name and its type are these. */
-const SPECIAL: ReadonlyMap<string, Type['kind']> = new Map([
-  ['commandTimeout', 'number'],
-  ['cancellationToken', 'signal'],
-  ['signal', 'signal'],
-  ['transaction', 'transaction'],
-  ['returns', 'structure'],
-]);
-
 export function linkMethod(data: MethodData, owner: string, typeAt: TypeAt): LinkedMethod {
-  const isSpecial = ({ name, type }: ParameterData): boolean => SPECIAL.get(name) === typeAt(type).kind;
+  const isSpecial = ({ name, type }: ParameterData): boolean =>
+    SPECIAL_ARGUMENTS.get(name) === typeAt(type).kind;
   const specials = data.parameters.flatMap((parameter, index) =>
     isSpecial(parameter) ? [{ name: parameter.name, index }] : [],
   );

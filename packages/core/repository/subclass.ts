@@ -1,6 +1,7 @@
 import { publishContract } from '../contract/captured.js';
 import type { Blueprint } from './blueprint.js';
 import { type Attachment, implement, type Implementation } from './implement.js';
+import { ownThenOurs } from './own-endings.js';
 
 type Concrete = new (...args: unknown[]) => object;
 
@@ -37,9 +38,16 @@ export function createInstance(
   for (const [name, overloads] of blueprint.methods) {
     if (!Object.hasOwn(instance, name)) defineMethod(instance, name, implement(overloads, attachment));
   }
-  const { extras = {} } = attachment;
-  for (const name of Reflect.ownKeys(extras)) defineMethod(instance, name, extras[name]);
+  addExtras(instance, attachment);
   return instance;
+}
+
+function addExtras(instance: object, { extras = {}, ownsSession }: Attachment): void {
+  for (const name of Reflect.ownKeys(extras)) {
+    const own: unknown = Reflect.get(instance, name);
+    if (typeof own !== 'function') defineMethod(instance, name, extras[name]);
+    else if (ownsSession) defineMethod(instance, name, ownThenOurs(name, own.bind(instance), extras[name]));
+  }
 }
 
 function subclassFor({ data, methods }: Blueprint): Concrete {

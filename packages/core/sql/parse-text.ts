@@ -1,6 +1,7 @@
 import type { Slot, Statement } from '../driver/dialect.js';
 import { BindingError } from '../errors.js';
 import { MAX_SQL_LENGTH } from '../support/limits.js';
+import { inItems } from './in-items.js';
 import { ownVariables } from './own-variables.js';
 import { scan, type Token } from './scanner.js';
 import { isCode, keywordOf, splitStatements } from './statements.js';
@@ -12,6 +13,8 @@ export interface ParsedParameter {
   readonly inList: boolean;
   /** The symbol right before it, where the two could be an operator, as in `<@tags`. */
   readonly joinedTo?: string;
+  /** It stands beside other items in an `IN (…)`, where it is one value. */
+  amongItems: boolean;
 }
 
 export interface ParsedText {
@@ -36,7 +39,8 @@ export function parseText(sql: string, syntax: Syntax): ParsedText {
       `The SQL has ${sql.length} characters, and the limit is ${MAX_SQL_LENGTH}. Pass data as parameters, or use bulkCopy() or script().`,
     );
   }
-  const tokens = scan(sql, syntax);
+  // A file may start with a byte order mark.
+  const tokens = scan(sql.replace(/^\uFEFF/, ''), syntax);
   const code = tokens.filter(isCode);
   const statements = syntax.batches ? [tokens] : splitStatements(tokens);
   if (statements.length === 0 || (syntax.batches && code.length === 0)) {
@@ -56,6 +60,7 @@ function findParameters(
   syntax: Syntax,
 ): { cuts: Map<Token, Cut>; parameters: ParsedParameter[] } {
   const own = ownVariables(code, syntax);
+  const items = inItems(code);
   const cuts = new Map<Token, Cut>();
   const parameters: ParsedParameter[] = [];
   const positions = new Map<string, number>();
@@ -71,9 +76,11 @@ function findParameters(
     const inList = [code[at - 2], code[at - 1], code[end + 1]].map(keywordOf).join(' ') === 'IN ( )';
     // Where the server knows the names, it takes them in any case.
     const key = `${inList} ${syntax.variables === 'declared' ? name.toLowerCase() : name}`;
-    if (!positions.has(key))
-      positions.set(key, parameters.push({ name, inList, joinedTo: operatorBefore(code, at) }) - 1);
-    const parameter = positions.get(key) as number;
+    const parameter =
+      positions.get(key) ??
+      parameters.push({ name, inList, joinedTo: operatorBefore(code, at), amongItems: false }) - 1;
+    positions.set(key, parameter);
+    parameters[parameter].amongItems ||= items.has(token) && /^[,)]$/.test(keywordOf(code[end + 1]));
 
     if (!inList) cuts.set(token, { last: code[end], slot: { parameter } });
     else if (keywordOf(code[at - 3]) !== 'NOT')

@@ -128,7 +128,10 @@ function literalConverter(type: Type & { kind: 'literal' }, origin: Origin): Con
       const convert = scalarConverter({ kind }, origin) as Convert;
       return (value) => {
         const converted = convert(value);
-        return values.has(converted) ? converted : outside();
+        if (values.has(converted)) return converted;
+        // A char(n) column pads its text with spaces, which SQL ignores too.
+        const unpadded = typeof converted === 'string' && converted.replace(/(?<! ) +$/, '');
+        return unpadded !== false && values.has(unpadded) ? unpadded : outside();
       };
     },
   );

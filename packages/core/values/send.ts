@@ -71,6 +71,8 @@ function checkObject(value: object, site: string, depth: number): void {
     if (Number.isNaN(value.getTime())) throw invalidValue(site, 'an invalid Date. Pass a valid one, or null');
   } else if (value instanceof Promise) {
     throw invalidValue(site, 'a promise. Await it first');
+  } else if (typeof (value as Partial<Iterator<unknown>>).next === 'function') {
+    throw invalidValue(site, 'an iterator. Spread it into an array');
   } else if (value instanceof ArrayBuffer || (ArrayBuffer.isView(value) && !(value instanceof Uint8Array))) {
     throw invalidValue(site, `a value of the class ${value.constructor.name}. Pass a Buffer or an array`);
   } else if (depth >= MAX_VALUE_DEPTH) {
