@@ -63,6 +63,7 @@ describe('SQL Server, scripted: values read', () => {
       [raw('30'), 'ff', 255],
       [raw('34'), 'feff', -2],
       [raw('38'), 'feffffff', -2],
+      [raw('3b'), 'cdcccc3d', 0.1],
       [raw('3e'), '000000000000f83f', 1.5],
       [raw('3a'), '0100 0100', at('1900-01-02T00:01')],
       [raw('3d'), 'ffffffff 01000000', at('1899-12-31T00:00:00.003')],

@@ -1,4 +1,5 @@
 import type { ColumnUse } from '../../core/driver/session.js';
+import { shortestFloat } from '../../core/support/shortest-float.js';
 import { packages } from '../native.js';
 import { NO_LENGTH } from '../wire/protocol.js';
 import { Reader } from '../wire/reader.js';
@@ -69,7 +70,7 @@ function contentOf({ name, scale = 0, codepage }: WireType, asText: boolean): Co
     case 'bigint':
       return readInteger;
     case 'real':
-      return (input) => input.buffer.readFloatLE(input.take(4));
+      return (input) => shortestFloat(input.buffer.readFloatLE(input.take(4)));
     case 'float':
       return (input) => input.buffer.readDoubleLE(input.take(8));
     case 'smallmoney':
