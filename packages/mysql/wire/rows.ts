@@ -1,5 +1,6 @@
 import type { ColumnUse } from '../../core/driver/session.js';
 import { MappingError } from '../../core/errors.js';
+import { shortestFloat } from '../../core/support/shortest-float.js';
 import type { Field } from './fields.js';
 import { FieldFlag, Type } from './protocol.js';
 import type { Reader } from './reader.js';
@@ -90,15 +91,6 @@ function readBits(packet: Reader, field: Field): unknown {
   }
   const value = BigInt(digits ? bytes.toString('latin1') : `0x0${bytes.toString('hex')}`);
   return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
-}
-
-/** The number that was written: 0.1, not the 0.10000000149011612 that four bytes hold. */
-function shortestFloat(value: number): number {
-  for (let digits = 6; digits < 9; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return short;
-  }
-  return Number(value.toPrecision(9));
 }
 
 /** Days since 1970. Date.UTC is slower, and takes a year below 100 for one of the 1900s. */
