@@ -1,4 +1,4 @@
-import { type Member, type ObjectType, writeMember } from './type.js';
+import { type Member, type ObjectType, writeMember, writeProperty } from './type.js';
 
 /** An object whose members matter, as opposed to a list, a date or bytes. */
 export function isRecord(value: unknown): value is object {
@@ -28,9 +28,19 @@ export function fillableMembers(type: ObjectType): readonly Member[] {
 }
 
 /** Calls the factory or the constructor of a class. */
-export function instantiate(type: ObjectType, args: readonly unknown[]): object {
+export function instantiate(type: ObjectType, values: readonly unknown[]): object {
+  const args = type.takesOneObject ? [objectOf(type.takesOneObject, values)] : values;
   if (!type.factory) return Reflect.construct(type.class as NewableFunction, args) as object;
   return (type.class as unknown as Record<string, (...args: unknown[]) => object>)[type.factory](...args);
+}
+
+/** One with no value is left out, so that the class keeps its default. */
+function objectOf(names: readonly string[], values: readonly unknown[]): object {
+  const target = {};
+  names.forEach((name, at) => {
+    if (values[at] !== undefined) writeProperty(target, name, values[at]);
+  });
+  return target;
 }
 
 /** Builds an object from values for some of its `fillableMembers`. */

@@ -1,6 +1,6 @@
 import { decoratorsOf } from '../mapping/metadata.js';
-import { bestMatches } from '../support/names.js';
-import type { MemberData, ObjectData, ParameterData, TypeData, TypeRef } from './format.js';
+import { linkArguments } from './arguments.js';
+import type { MemberData, ObjectData, TypeData, TypeRef } from './format.js';
 import type { Class, Member, MemberHints, ObjectType, Type } from './type.js';
 
 export type TypeAt = (ref: TypeRef) => Type;
@@ -24,7 +24,7 @@ export function linkTypes(table: readonly TypeData[]): TypeAt {
           Object.assign(type, inner, { allowsNull: data.null, allowsUndefined: data.undefined }),
         );
       } else {
-        Object.assign(type, linkOne(data, typeAt));
+        Object.assign(type, linkOne(data, table, typeAt));
       }
     } catch (error) {
       // A class that is not initialised yet may be by the next try.
@@ -40,7 +40,11 @@ export function linkTypes(table: readonly TypeData[]): TypeAt {
   return typeAt;
 }
 
-function linkOne(data: Exclude<TypeData, { kind: 'nullable' }>, typeAt: TypeAt): Type {
+function linkOne(
+  data: Exclude<TypeData, { kind: 'nullable' }>,
+  table: readonly TypeData[],
+  typeAt: TypeAt,
+): Type {
   switch (data.kind) {
     case 'union':
       return { kind: 'union', parts: data.of.map(typeAt) };
@@ -57,13 +61,13 @@ function linkOne(data: Exclude<TypeData, { kind: 'nullable' }>, typeAt: TypeAt):
     case 'results':
       return { kind: 'results', sets: data.sets.map(typeAt), class: data.class?.() as Class | undefined };
     case 'object':
-      return linkObject(data, typeAt);
+      return linkObject(data, table, typeAt);
     default:
       return data;
   }
 }
 
-function linkObject(data: ObjectData, typeAt: TypeAt): ObjectType {
+function linkObject(data: ObjectData, table: readonly TypeData[], typeAt: TypeAt): ObjectType {
   const type = data.class?.() as Class | undefined;
   const decorators = decoratorsOf(type);
   const members = data.members.map((member) =>
@@ -78,7 +82,7 @@ function linkObject(data: ObjectData, typeAt: TypeAt): ObjectType {
     members,
     class: type,
     factory: data.construct?.factory,
-    arguments: data.construct?.parameters.map((parameter) => linkArgument(parameter, members, typeAt)) ?? [],
+    ...linkArguments(data, members, table, typeAt),
     defaultGraph: data.recordset?.map(typeAt),
     bindChildrenFor: decorators.bindChildrenFor ?? data.bindChildrenFor,
   };
@@ -95,10 +99,4 @@ function linkMember(data: MemberData, typeAt: TypeAt, decorated: MemberHints | u
     ...tagged,
     ...decorated,
   };
-}
-
-function linkArgument(data: ParameterData, members: readonly Member[], typeAt: TypeAt): Member {
-  const namesakes = bestMatches(data.name, members, (member) => member.name);
-  const namesake = namesakes.find((member) => member.readable) ?? namesakes[0];
-  return { ...(namesake ?? { name: data.name, readable: false, writable: false }), type: typeAt(data.type) };
 }

@@ -37,6 +37,8 @@ export interface ObjectType extends Nullability {
   readonly factory?: string;
   /** The arguments of the constructor or factory. One that is named after a member is that member. */
   readonly arguments: readonly Member[];
+  /** The arguments are passed in one object, under these names. */
+  readonly takesOneObject?: readonly string[];
   readonly defaultGraph?: readonly Type[];
   readonly bindChildrenFor?: ChildBinding;
   /** Read off a value, not declared, so other members may exist. */
@@ -94,6 +96,11 @@ export function isA(value: Type, declared: Type): boolean {
     return value.id === declared.id || value.bases.includes(declared.id);
   }
   return value.kind === declared.kind && typeName(value) === typeName(declared);
+}
+
+/** `Beer` for `Readonly<Partial<Beer>>`. Only the language's own wrappers show in a name. */
+export function unwrappedName(name: string): string {
+  return name.replace(/^.*<|>+$/g, '');
 }
 
 /** For messages. */

@@ -41,11 +41,11 @@ export interface MappingRules {
 
 export type Side = 'tables' | 'parameters';
 
-type Scope = readonly (readonly string[])[];
+type Scope = readonly (readonly { readonly id: string; readonly name: string }[])[];
 
 export interface Rule {
   readonly sides: readonly Side[];
-  /** A record must be, or extend, one of the types in each list of ids. */
+  /** A record must be, or extend, one of the types in each list. */
   readonly scope: Scope;
   readonly transform?: Transform;
   readonly mapper?: Mapper;
@@ -107,20 +107,20 @@ class RuleWriter implements MappingRules {
     return this.add({ bindsChildren: true, scope: this.narrowed(captured, 'enableChildBinding<T>()') });
   }
 
-  /** Reads the ids alone and loads no class, since rules are often added before the classes exist. */
+  /** Loads no class, since rules are often added before the classes exist. */
   private narrowed(captured: unknown, site: string): Scope {
     // It throws the error that explains the set-up.
     if (!isCaptured(captured)) capturedRoots(captured, site);
     const { types, roots } = captured as CallTypesData;
     if (roots.length === 0 || types[roots[0]].kind === 'unknown') return this.scope;
-    const idsOf = (ref: TypeRef): string[] => {
+    const typesIn = (ref: TypeRef): Scope[number] => {
       const type = types[ref];
-      if (type.kind === 'object') return [type.id];
-      if (type.kind === 'nullable') return idsOf(type.of);
-      if (type.kind === 'union') return type.of.flatMap(idsOf);
+      if (type.kind === 'object') return [type];
+      if (type.kind === 'nullable') return typesIn(type.of);
+      if (type.kind === 'union') return type.of.flatMap(typesIn);
       throw invalidRule(`${site} takes an interface or a class, or a union of them.`);
     };
-    return [...this.scope, idsOf(roots[0])];
+    return [...this.scope, typesIn(roots[0])];
   }
 
   private add(rule: Partial<Rule>): this {

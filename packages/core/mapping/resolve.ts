@@ -171,9 +171,12 @@ function bindsChildren(type: ObjectType, { context, side }: Lookup): boolean {
 }
 
 function rulesFor(type: ObjectType, side: Side, context: MappingContext): Rule[] {
-  const isOfType = (id: string): boolean => id === type.id || type.bases.includes(id);
+  const names = [type.name, ...(type.baseNames ?? [])];
+  // `Omit<Beer, 'id'>` keeps the tags of Beer, so it keeps its rules too.
+  const isOfType = ({ id, name }: { id: string; name: string }): boolean =>
+    id === type.id || type.bases.includes(id) || names.some((own) => own.includes(`<${name}>`));
   return context.rules.filter(
-    ({ sides, scope }) => sides.includes(side) && scope.every((ids) => ids.some(isOfType)),
+    ({ sides, scope }) => sides.includes(side) && scope.every((types) => types.some(isOfType)),
   );
 }
 

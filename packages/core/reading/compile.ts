@@ -1,5 +1,5 @@
 import { instantiate } from '../contract/instances.js';
-import { type Member, writeMember, writeProperty } from '../contract/type.js';
+import { type Member, type ObjectType, writeMember, writeProperty } from '../contract/type.js';
 import { canGenerate, generate } from '../support/generate.js';
 import { allNull, type Node, type Read } from './node.js';
 
@@ -24,6 +24,12 @@ function generated(root: Node): Read {
       : `${target}[${JSON.stringify(member.name)}] = ${value}`;
   }
 
+  function construction(type: ObjectType, args: string): string {
+    if (type.takesOneObject) return `${refer(instantiate)}(${refer(type)}, [${args}])`;
+    const target = refer(type.class);
+    return type.factory ? `${target}[${JSON.stringify(type.factory)}](${args})` : `new ${target}(${args})`;
+  }
+
   function source(node: Node): string {
     switch (node.kind) {
       case 'column':
@@ -39,10 +45,8 @@ function generated(root: Node): Read {
       case 'instance': {
         const target = `o${temporaries.length}`;
         temporaries.push(target);
-        const { factory, class: type } = node.type;
-        const callee = factory ? `${refer(type)}[${JSON.stringify(factory)}]` : `new ${refer(type)}`;
         const sets = node.sets.map(([member, inner]) => assignment(target, member, source(inner)));
-        return `(${[`${target} = ${callee}(${node.args.map(source).join(', ')})`, ...sets, target].join(', ')})`;
+        return `(${[`${target} = ${construction(node.type, node.args.map(source).join(', '))}`, ...sets, target].join(', ')})`;
       }
       case 'unlessAllNull': {
         const test = node.indexes.map((index) => `v[${index}] === null`).join(' && ');

@@ -1,5 +1,14 @@
-import { elementOf, isA, type Member, type Type, typeName } from '../contract/type.js';
+import {
+  elementOf,
+  isA,
+  type Member,
+  type ObjectType,
+  type Type,
+  typeName,
+  unwrappedName,
+} from '../contract/type.js';
 import { MappingError } from '../errors.js';
+import { allowsNull } from '../values/convert.js';
 import type { ObjectDraft } from './object-draft.js';
 
 /** One of the types of a row, with its run of columns. */
@@ -17,9 +26,28 @@ export interface Place {
 }
 
 export function canHold(declared: Type, value: Type): boolean {
+  if (declared.kind === 'union' && declared.parts.some((part) => canHold(part, value))) return true;
   return (
-    isA(value, declared) || (declared.kind === 'union' && declared.parts.some((part) => isA(value, part)))
+    isA(value, declared) ||
+    (declared.kind === 'object' && value.kind === 'object' && isAlike(declared, value))
   );
+}
+
+/**
+ * For `Readonly<Glass>` or `{ id: number }`, which have no identity of their own. Two named types of one
+ * shape are still two types: a Glass is not put in a list of Brewery.
+ */
+function isAlike(declared: ObjectType, value: ObjectType): boolean {
+  const isWrapped =
+    declared.name !== value.name && unwrappedName(declared.name) === unwrappedName(value.name);
+  if (declared.class || !(isWrapped || declared.name.startsWith('{'))) return false;
+  const namesake = ({ name }: Member): Member | undefined => value.members.find((own) => own.name === name);
+  const isCovered = (member: Member): boolean => {
+    const own = namesake(member);
+    if (!own) return member.type.allowsUndefined === true;
+    return own.type.kind === member.type.kind && (allowsNull(member.type) || !allowsNull(own.type));
+  };
+  return declared.members.some(namesake) && declared.members.every(isCovered);
 }
 
 /** Finds each piece after the first its member. `into` names one that goes before the others. */

@@ -26,7 +26,10 @@ export function childrenMember(parent: ObjectType, child: Type): Member {
     (member) => member.writable && !isScalar(member.type),
     (member) => member.type.kind === 'array',
   ];
-  const found = firstStep(members, steps, `where ${parent.name} keeps its ${name} children`, hint);
+  const what = `where ${parent.name} keeps its ${name} children`;
+  const takesAnything: Step = ({ type }) => type.kind === 'array' && type.of.kind === 'unknown';
+  const found =
+    firstStep(members, steps, what, hint) ?? firstStep(parent.members, [takesAnything], what, hint);
   if (found) return found;
   throw new MappingError(
     'NO_PLACE_FOR_RECORD',

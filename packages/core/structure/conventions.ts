@@ -6,6 +6,7 @@ import {
   type Type,
   typeName,
   UNKNOWN,
+  unwrappedName,
 } from '../contract/type.js';
 import { MappingError } from '../errors.js';
 import { withoutBackingFields } from '../mapping/resolve.js';
@@ -72,7 +73,7 @@ function keyCandidates(type: ObjectType): Member[] {
 /** What the type's table may be called: `Order` for `IOrder`, for `Partial<Order>`, and for a subtype of Order. */
 function namesOf(type: Type): string[] {
   const declared = type.kind === 'object' ? [type.name, ...(type.baseNames ?? [])] : [];
-  const plain = declared.flatMap((name) => name.split(' & ')).map((name) => name.replace(/^.*<|>+$/g, ''));
+  const plain = declared.flatMap((name) => name.split(' & ')).map(unwrappedName);
   return [...new Set(plain.flatMap((name) => [name, name.replace(/^I(?=[A-Z][a-z])/, '')]))];
 }
 

@@ -165,6 +165,24 @@ describeOnAll('children: where they go', (db) => {
     expect(beer.items).to.eql([pint, tulip, { colour: 'red' }]);
   });
 
+  it('takes a list whose type wraps the child, spells it out or is any, but not one of another name', async () => {
+    for (const structure of [
+      returns(some<Named & { glasses: Readonly<Glass>[] }>()).thenChildren(glasses),
+      returns(some<Named & { glasses: Glass[] }>()).thenChildren(some<Readonly<Glass>>()),
+      returns(some<Named & { glasses: { id: number; name: string }[] }>()).thenChildren(glasses),
+      returns(some<Named & { glasses: any[] }>()).thenChildren(glasses),
+    ]) {
+      expect(await read(structure)).to.eql(beersWithGlasses);
+    }
+    type Brewery = { id: number; name: string };
+    for (const structure of [
+      returns(some<Named & { breweries: Brewery[] }>()).thenChildren(glasses),
+      returns(some<Named & { glasses: Glass[] }>()).thenChildren(some<Partial<Glass>>()),
+    ]) {
+      await rejection(read<unknown>(structure), MappingError, 'no member of type');
+    }
+  });
+
   it('fills a scalar member that a hint names', async () => {
     interface Beer extends Named {
       total: number;
