@@ -10,7 +10,7 @@ import {
 import { type ClassUse, TypeTable } from './describe/type-table.js';
 import { Report } from './diagnostics.js';
 import type { Extensions, ImportSite } from './edit/class-import.js';
-import { type ClassPath, findClass, isHidden } from './edit/class-path.js';
+import { type ClassPath, findClass, isHidden, mayHaveOurDecorators } from './edit/class-path.js';
 import { findCalls, type OurCall } from './edit/find-calls.js';
 import { stampOf } from './project/stamp.js';
 
@@ -105,7 +105,8 @@ export class Engine {
       if (required) report.error('class', at, message);
       return [];
     };
-    const found = uses.flatMap((use) => {
+    const wanted = uses.filter(({ symbol, required }) => required || mayHaveOurDecorators(symbol));
+    const found = wanted.flatMap((use) => {
       const path = findClass(use.symbol, call, site);
       return typeof path === 'string' ? refuse(use, path) : { use, path };
     });

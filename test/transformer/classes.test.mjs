@@ -115,6 +115,18 @@ for (const type of ['commonjs', 'module']) {
 }
 
 describe('transformer: classes that need not be reached', () => {
+  it('imports no package for the class of an argument', async () => {
+    const source = `import { contract } from 'sqlface';
+      import type { Filter } from 'typings';
+      export const takes = contract<{ a(filter: Filter): Promise<void> }>();`;
+    const files = {
+      ...packageOf('typings', { 'index.d.ts': 'export class Filter { id: number }' }),
+      'a.ts': source,
+    };
+    const { takes } = await compileCleanly(files, { type: 'module' }).load('a');
+    expect(takes.types[0]).to.include({ name: 'Filter' }).and.not.to.have.property('class');
+  });
+
   it('does not reorder a CommonJS cycle, and lets an argument’s class stay private', async () => {
     const { load, errors } = compile({
       'base.ts': `import { contract } from 'sqlface';

@@ -40,11 +40,12 @@ describe('the command line', () => {
     }
   });
 
-  it('builds incrementally: a tag, a .sql file, and an error that stays until it is fixed', async () => {
+  it('builds incrementally: after plain tsc, with a changed .sql file, and an error that stays until it is fixed', async () => {
     const app = Sandbox.linked({
       ...SOURCES,
       'tsconfig.json': config({ incremental: true, removeComments: true }),
     });
+    await app.node(require.resolve('typescript/bin/tsc'));
     await app.node(CLI, 'build');
     expect(await app.node('out/main.js')).to.equal('first,SELECT 1');
     app.write({ 'src/all.sql': 'SELECT 2' });

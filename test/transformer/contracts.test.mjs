@@ -21,6 +21,8 @@ interface Beer {
  */
 interface Pour { glass: Glass }
 interface Tasting extends Pour { notes: string }
+abstract class Vessel { id = 0; }
+class Mug extends Vessel {}
 interface Order { samplers: { beers: Beer[] }[]; makers: models.Maker[] }
 
 interface Crud<T, Key = number> {
@@ -72,6 +74,10 @@ interface Tags {
   /** @recordset 0 Beer, Glass together */
   together(): Promise<Beer[]>;
   pour(): Promise<Pour>;
+  /** @recordset 0 Mug */
+  mugs(): Promise<Vessel[]>;
+  /** @recordset 1 Mug child */
+  shelves(): Promise<{ id: number; vessels: Vessel[] }[]>;
   tasting(): Promise<Tasting>;
   part(): Promise<Pick<Beer, 'id'>>;
 }
@@ -192,6 +198,11 @@ describe('transformer: contracts', () => {
       { index: 3, types: ['Maker'], mode: 'child' },
     ]);
     expect(sets('together')).to.eql([{ index: 0, types: ['Beer', 'Glass'], mode: 'together' }]);
+  });
+
+  it('lets a tag name the subclass for an abstract row or member', () => {
+    const named = (name) => c.tags.types[method(c.tags, name).recordsets[0].types[0]].class().name;
+    expect([named('mugs'), named('shelves')]).to.eql(['Mug', 'Mug']);
   });
 
   it('takes only what an abstract class leaves abstract', () => {

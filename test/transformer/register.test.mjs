@@ -97,13 +97,15 @@ describe('sqlface/register', () => {
   it('needs no tsconfig, and takes top-level await for a module, which can import CommonJS by name', async () => {
     const app = Sandbox.linked({
       'package.json': { type: 'commonjs' },
-      'beers.ts': 'export abstract class Beers { abstract all(): Promise<Buffer[]> }',
+      'beers.ts': 'export default abstract class Beers { abstract all(): Promise<Buffer[]> }',
+      'size.ts': 'export const size = typeof require;',
       'main.ts': `import { contract } from 'sqlface';
-        import { Beers } from './beers.js';
+        import Beers from './beers.js';
+        import { size } from './size.js';
         const captured: any = await contract<Beers>();
-        console.log(captured.class() === Beers, captured.types[1].kind);`,
+        console.log(captured.class() === Beers, captured.types[1].kind, size);`,
     });
-    expect(await app.node(...REGISTER, 'main.ts')).to.equal('true bytes');
+    expect(await app.node(...REGISTER, 'main.ts')).to.equal('true bytes function');
   });
 
   it('fails on our diagnostics and on syntax errors, with the place', async () => {

@@ -69,6 +69,18 @@ describe('transformer: the tag reader', () => {
     ).to.eql(['sql: /*+ h */ SELECT 1']);
   });
 
+  it('joins the lines of a wrapped tag, but not the prose after it', () => {
+    const lines = [
+      '@recordset 1 Beer,',
+      '  Glass',
+      '  child id=a',
+      '  into=b',
+      'child rows follow',
+      '@merge',
+    ];
+    expect(read(comment(lines))).to.eql(['recordset: 1 Beer, Glass child id=a into=b', 'merge: ']);
+  });
+
   it('keeps a star of the SQL in a comment with no margin', () => {
     expect(read('/** @sql\n    SELECT\n    * FROM t\n */')).to.eql(['sql: SELECT\n    * FROM t']);
   });

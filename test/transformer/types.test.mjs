@@ -157,6 +157,24 @@ describe('transformer: types', () => {
     expect(resultOf('beer').bases).to.eql([resultOf('entity').id]);
   });
 
+  it('gives a type the same id when it is read from its compiled .d.ts', async () => {
+    const caller = `import { contract } from 'sqlface';
+      import type { Row } from './rows.js';
+      export const { types } = contract<{ get(): Promise<Row> }>() as any;`;
+    const rows = `export class Keg<T> { #seal = 0; private size = 0; constructor(public content: T) {} tap() {} }
+      export type Label = { text: string };
+      export interface Row { keg: Keg<Label>; part: Partial<Label>; inline: { a: 1 | 2 } }`;
+    const idsOf = async ({ load }) => (await load('caller')).types.flatMap(({ id }) => id ?? []);
+    const fromSource = compileCleanly({ 'caller.ts': caller, 'rows.ts': rows }, { declaration: true });
+    const compiled = compileCleanly({
+      'caller.ts': caller,
+      'rows.d.ts': fromSource.sandbox.read('out/rows.d.ts'),
+    });
+    expect(await idsOf(compiled))
+      .to.eql(await idsOf(fromSource))
+      .and.have.length(5);
+  });
+
   it('lets everything be null without strictNullChecks, as the declared types then do', async () => {
     const source = `import { contract } from 'sqlface';
       interface Beer { id: number; name?: string }

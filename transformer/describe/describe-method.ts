@@ -34,15 +34,16 @@ export function describeMethod(method: Method, table: TypeTable): MethodData | u
 
   const isBare = result.type.flags & ts.TypeFlags.VoidLike || isList(result.type, checker);
   const returns = isBare ? table.ref(result.type) : table.slotRef(result.type);
+  const recordsets = tags.all('recordset');
   // A structure brings its own types, so the method may be generic in them.
-  if (!parameters.some(isRequiredStructure)) table.require(returns, method.site, method.label);
+  if (!parameters.some(isRequiredStructure))
+    table.require(returns, method.site, method.label, !recordsets.length);
   for (const { data, type } of parameters) {
     table.finish();
     if (table.types[data.type].kind === 'out' && !type.isTypeParameter()) {
       table.require(data.type, method.site, method.label);
     }
   }
-  const recordsets = tags.all('recordset');
   return {
     name: method.name,
     parameters: withRenames(parameters, tags, table),

@@ -56,12 +56,12 @@ function describeMember(property: TS.Symbol, inClass: boolean, table: TypeTable)
 
   const [node] = declarations;
   const optional = (property.flags & ts.SymbolFlags.Optional) !== 0;
-  // A compiled class has lost its decorators, so any member may have a serializer.
+  const isUnreadable = inClass && !!whyUnreadable(present, checker);
+  // A compiled class has lost its decorators, so there such a member may have a serializer.
   const converted =
-    inClass &&
-    (node?.getSourceFile().isDeclarationFile || !!findDecorator('Serializer', declarations, checker));
-  const isOwnState =
-    inClass && !converted && (optional || isKeptByClass(node)) && whyUnreadable(present, checker);
+    (isUnreadable && node?.getSourceFile().isDeclarationFile) ||
+    !!findDecorator('Serializer', declarations, checker);
+  const isOwnState = isUnreadable && !converted && (optional || isKeptByClass(node));
   const accessors = property.flags & ts.SymbolFlags.Accessor;
   const readOnly = isOwnState || accessors === ts.SymbolFlags.GetAccessor;
   const tags = new Tags(declarations, 'member', table.report);
@@ -101,6 +101,7 @@ function describeConstruction(
     const names = factories.map((factory) => factory.name).join(' and ');
     entry.problem = `${names} of ${symbol.name} are both marked SqlConstructor. Keep one mark.`;
   } else if (!factories.length && hasModifier(symbol.valueDeclaration, ts.ModifierFlags.Abstract)) {
+    entry.isAbstract = true;
     entry.problem = `${symbol.name} is abstract, so no row can become one. Name a concrete class, or mark a static method with SqlConstructor.`;
   }
   const factory = factories.at(0);

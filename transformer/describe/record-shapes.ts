@@ -67,6 +67,8 @@ export class RecordShapes {
 
   /** By name or by shape. */
   fits(value: TypeRef, declared: TypeRef): boolean {
+    const place = this.at(declared);
+    if (place.kind === 'literal' && typeof place.values[0] === this.at(value).kind) return true;
     const [have, want] = [value, declared].map((ref) => this.table.entries[this.present(ref)].type);
     return (
       this.isA(value, declared) || (!!have && !!want && this.table.checker.isTypeAssignableTo(have, want))

@@ -24,6 +24,8 @@ export interface Entry {
   /** Why no value of this type can be read from a database. It is still fine in an argument. */
   problem?: string;
   isOverLimit?: true;
+  /** Such a problem holds only for rows: a member of the type can take a subclass. */
+  isAbstract?: true;
   class?: ClassUse;
   required?: true;
 }
@@ -83,11 +85,12 @@ export class TypeTable {
   }
 
   /** Reports whatever keeps values of the type from being built. */
-  require(root: TypeRef, site: Site, subject: string): void {
+  require(root: TypeRef, site: Site, subject: string, isRow = true): void {
     this.finish();
-    const queue = [{ ref: root, site, subject }];
+    const queue = [{ ref: root, site, subject, isRow }];
     for (const step of queue) {
       const entry = this.entries[step.ref];
+      if (entry.isAbstract && !step.isRow) continue;
       if (entry.problem) this.report.error('type', step.site, `${step.subject}: ${entry.problem}`);
       // Thousands of types can cross a limit together, and one error is enough.
       if (entry.isOverLimit) return;
@@ -102,9 +105,10 @@ export class TypeTable {
       for (const part of [...data.members, ...(data.construct?.parameters ?? [])]) {
         const { node, built } = this.slots.get(part)!;
         const at = node && !node.getSourceFile().isDeclarationFile ? node : step.site;
-        if (built) queue.push({ ref: part.type, site: at, subject: `${data.name}.${part.name}` });
+        if (built)
+          queue.push({ ref: part.type, site: at, subject: `${data.name}.${part.name}`, isRow: false });
       }
-      queue.push(...(data.recordset ?? []).map((ref) => ({ ...step, ref })));
+      queue.push(...(data.recordset ?? []).map((ref) => ({ ...step, ref, isRow: true })));
     }
   }
 

@@ -1,6 +1,7 @@
 import { type TS, ts } from '../compiler.js';
 import { hasModifier } from '../describe/ancestry.js';
 import { declaredName } from '../describe/identity.js';
+import { nearest } from '../project/config.js';
 import { type ClassImport, findImport, type ImportSite } from './class-import.js';
 
 /** A class that the calling file declares: `name`, then `path`, inside `scope`. */
@@ -35,6 +36,16 @@ export function findClass(
     findImport(symbol, site) ??
     `The class ${name} cannot be reached from this file, and sqlface must build its instances: export ${name} from ${where}, as a value (${home.fileName.split('/').slice(-2).join('/')}).`
   );
+}
+
+/** An argument's class is needed only for those, and another package may be there only for its types. */
+export function mayHaveOurDecorators(symbol: TS.Symbol): boolean {
+  const { fileName, isDeclarationFile } = symbol.valueDeclaration!.getSourceFile();
+  const manifest = isDeclarationFile ? nearest(fileName, 'package.json') : undefined;
+  if (!manifest || !fileName.includes('/node_modules/')) return true;
+  const text = ts.sys.readFile(manifest) ?? '';
+  // A folder such as dist/esm may have a package.json that holds only "type".
+  return text.includes('"sqlface"') || !text.includes('"name"');
 }
 
 function findLocal(declaration: TS.Declaration, call: TS.Node): LocalClass | undefined {

@@ -19,7 +19,7 @@ export function createTransformer(
     if (done.has(parsed)) return file;
     edited.set(context, done.add(parsed));
 
-    const commonJs = emitsCommonJs(parsed, context.getCompilerOptions());
+    const commonJs = emitsCommonJs(file, context.getCompilerOptions());
     const plan = planFor(parsed, commonJs ? 'none' : usualExtensions(parsed));
     useCompiler(compiler);
     return plan.calls.length ? new TreeEditor(plan, context, parsed, commonJs).edit(file) : file;

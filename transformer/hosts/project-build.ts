@@ -3,7 +3,7 @@ import { createTransformer } from '../edit/transformer.js';
 import { Engine } from '../engine.js';
 import type { Config } from '../project/config.js';
 import { stampOf } from '../project/stamp.js';
-import { rebuildNextTime } from './rebuild-callers.js';
+import { editBuildInfo, rebuildNextTime } from './rebuild-callers.js';
 
 export interface BuildResult {
   readonly diagnostics: readonly TS.Diagnostic[];
@@ -21,7 +21,7 @@ export class ProjectBuild {
     const { options, fileNames, projectReferences } = parsed;
     const host = this.hostFor(options);
     const configErrors = ts.getConfigFileParsingDiagnostics(parsed);
-    const previous = this.builder ?? ts.readBuilderProgram(options, host);
+    const previous = this.builder ?? readOwnBuild(options, host);
     const builder = (this.builder = ts.createEmitAndSemanticDiagnosticsBuilderProgram(
       fileNames,
       options,
@@ -31,6 +31,7 @@ export class ProjectBuild {
       projectReferences,
     ));
     const program = builder.getProgram();
+    editBuildInfo(program, (info) => (info.sqlface = true));
     const inputs = program.getSourceFiles().map(({ fileName }) => fileName);
     const diagnostics = [...configErrors, ...compilerErrors(builder)];
 
@@ -74,6 +75,17 @@ export class ProjectBuild {
     host.hasInvalidatedResolutions = () => true;
     return host;
   }
+}
+
+/** What plain `tsc` left counts as up to date, though the transformer never saw it. */
+function readOwnBuild(
+  options: TS.CompilerOptions,
+  host: TS.CompilerHost,
+): TS.EmitAndSemanticDiagnosticsBuilderProgram | undefined {
+  const path = ts.getTsBuildInfoEmitOutputFilePath(options);
+  return path && host.readFile(path)?.includes('"sqlface":true')
+    ? ts.readBuilderProgram(options, host)
+    : undefined;
 }
 
 /** In the order of `tsc`, which stops at the first kind that has any. */

@@ -2,6 +2,7 @@ import type { TS } from '../compiler.js';
 import type { FilePlan } from '../engine.js';
 
 interface BuildInfo {
+  sqlface?: true;
   fileInfos?: (string | { version: string })[];
   /** Before TypeScript 5.6. */
   program?: BuildInfo;
@@ -16,27 +17,34 @@ const staleVersions = new WeakMap<TS.Program, Set<string>>();
  */
 export function rebuildNextTime({ file, calls, report }: FilePlan, program: TS.Program): void {
   const source = file as { version?: string };
-  const builder = program as { getBuildInfo?: (...args: unknown[]) => BuildInfo | undefined };
   if (!source.version || (!calls.length && !report.diagnostics.length)) return;
 
   if (!staleVersions.has(program)) {
     const stale = new Set<string>();
     staleVersions.set(program, stale);
-    const { getBuildInfo } = builder;
-    if (getBuildInfo) builder.getBuildInfo = (...args) => spoil(getBuildInfo(...args), stale);
+    editBuildInfo(program, (info) => spoil(info.program ?? info, stale));
   }
   staleVersions.get(program)!.add(source.version);
   source.version = another(source.version);
 }
 
-function spoil(info: BuildInfo | undefined, stale: ReadonlySet<string>): BuildInfo | undefined {
-  const holder = info?.program ?? info;
-  if (!holder?.fileInfos) return info;
-  holder.fileInfos = holder.fileInfos.map((file) => {
+/** Lets `edit` change what the compiler is about to write to .tsbuildinfo. */
+export function editBuildInfo(program: TS.Program, edit: (info: BuildInfo) => void): void {
+  const builder = program as { getBuildInfo?: (...args: unknown[]) => BuildInfo | undefined };
+  const { getBuildInfo } = builder;
+  if (!getBuildInfo) return;
+  builder.getBuildInfo = (...args) => {
+    const info = getBuildInfo(...args);
+    if (info) edit(info);
+    return info;
+  };
+}
+
+function spoil(holder: BuildInfo, stale: ReadonlySet<string>): void {
+  holder.fileInfos &&= holder.fileInfos.map((file) => {
     if (typeof file === 'string') return stale.has(file) ? `stale:${file}` : file;
     return stale.has(file.version) ? { ...file, version: `stale:${file.version}` } : file;
   });
-  return info;
 }
 
 function another(version: string): string {

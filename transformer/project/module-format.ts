@@ -30,3 +30,20 @@ function awaits(node: TS.Node): boolean | undefined {
   const isAwaitUsing = (node.flags & ts.NodeFlags.BlockScoped) === ts.NodeFlags.AwaitUsing;
   return (ts.isVariableDeclarationList(node) && isAwaitUsing) || ts.forEachChild(node, awaits);
 }
+
+/** Emits such a file as an ES module. It is checked as its neighbours are, so default imports keep their meaning. */
+export const promoteToModule: TS.TransformerFactory<TS.SourceFile> =
+  ({ factory }) =>
+  (file) => {
+    if (
+      file.impliedNodeFormat !== ts.ModuleKind.CommonJS ||
+      !needsModule(file) ||
+      declaredFormat(file.fileName)
+    ) {
+      return file;
+    }
+    const statements = ts.setTextRange(factory.createNodeArray([...file.statements]), file.statements);
+    return Object.assign(factory.updateSourceFile(file, statements), {
+      impliedNodeFormat: ts.ModuleKind.ESNext,
+    });
+  };

@@ -5,6 +5,7 @@ import type { Extensions } from '../edit/class-import.js';
 import { createTransformer } from '../edit/transformer.js';
 import { Engine } from '../engine.js';
 import type { Config } from './config.js';
+import { promoteToModule } from './module-format.js';
 import { SourceHost } from './source-host.js';
 
 export interface Emitted {
@@ -37,6 +38,10 @@ export class Project {
       sourceMap: true,
       inlineSources: true,
     };
+    // The project's own module setting decides whether a file with no import or export is global.
+    const { module = 0 } = config.parsed.options;
+    const followsNode = !config.path || (module >= ts.ModuleKind.Node16 && module <= ts.ModuleKind.NodeNext);
+    this.options.moduleDetection ??= followsNode ? ts.ModuleDetectionKind.Force : ts.ModuleDetectionKind.Auto;
     for (const name of UNUSED_OPTIONS) delete this.options[name];
     // These keep the compiler from checking a whole file, or refusing its name, before it emits.
     Object.assign(this.options, {
@@ -100,7 +105,7 @@ export class Project {
       onRead(plan.report.files);
       return plan;
     });
-    program.emit(file, write, undefined, false, { before: [transformer] });
+    program.emit(file, write, undefined, false, { before: [promoteToModule, transformer] });
     if (diagnostics.length) throw new BuildError(diagnostics);
     return emitted;
   }

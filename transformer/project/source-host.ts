@@ -1,7 +1,6 @@
 import { isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import { type TS, ts } from '../compiler.js';
-import { declaredFormat, needsModule } from './module-format.js';
 import { stampOf } from './stamp.js';
 
 export interface Import {
@@ -54,7 +53,18 @@ export class SourceHost {
     host.resolveModuleNameLiterals = (literals, from, _reference, options, file) => {
       const results = literals.map((literal) => {
         const mode = ts.getModeForUsageLocation(file, literal, options);
-        return ts.resolveModuleName(literal.text, from, lenient, host, cache, undefined, mode);
+        const found = ts.resolveModuleName(literal.text, from, lenient, host, cache, undefined, mode);
+        if (found.resolvedModule || mode === ts.ModuleKind.ESNext) return found;
+        // A file that is checked as CommonJS may yet run as an ES module.
+        return ts.resolveModuleName(
+          literal.text,
+          from,
+          lenient,
+          host,
+          cache,
+          undefined,
+          ts.ModuleKind.ESNext,
+        );
       });
       const imports = results.map((result, index) => ({
         specifier: literals[index].text,
@@ -77,9 +87,6 @@ export class SourceHost {
     const jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeInfo;
     const file =
       text === undefined ? undefined : ts.createSourceFile(path, text, { ...how, jsDocParsingMode });
-    if (file && !file.isDeclarationFile && file.impliedNodeFormat === ts.ModuleKind.CommonJS) {
-      if (needsModule(file) && !declaredFormat(path)) file.impliedNodeFormat = ts.ModuleKind.ESNext;
-    }
     this.parsed.set(path, file);
     return file;
   }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { type TS, ts, useOwnCompiler } from '../compiler.js';
 import { compilerPath, searchUp } from '../project/config.js';
@@ -57,7 +57,9 @@ export function compile(file: string): Compiled {
 
 /** The source file that a path alias or a relative import stands for. */
 export function sourceFor(specifier: string, parent: string): string | undefined {
-  const aliases = aliasesByFile.get(parent);
+  // The parent may have been loaded in the other thread.
+  const mayBeAlias = SOURCE_FILE.test(parent) && !/^(\.|node:)/.test(specifier) && existsSync(parent);
+  const aliases = mayBeAlias ? (aliasesByFile.get(parent) ?? compile(parent).aliases) : undefined;
   return aliases && Object.hasOwn(aliases, specifier) ? aliases[specifier] : resolveSource(specifier, parent);
 }
 

@@ -5,18 +5,18 @@ import { compile, formatOf, sourceFor } from './compile.js';
 
 // These serve `import`, both in this thread and in Node 20's hooks thread, where `next` gives a promise.
 
-const imported = new Set<string>();
+let nextIsEntryPoint = false;
 
 export function resolve<Result>(
   specifier: string,
   context: ResolveHookContext,
   next: (specifier: string, context: ResolveHookContext) => Result,
 ): Result {
+  nextIsEntryPoint = !context.parentURL;
   if (!context.parentURL?.startsWith('file:') || isRequire(context)) return next(specifier, context);
   const [, name, suffix] = /^(#?[^?#]*)(.*)$/s.exec(specifier)!;
   const parent = fileURLToPath(context.parentURL);
   const source = sourceFor(name.startsWith('file:') ? fileURLToPath(name) : name, parent);
-  imported.add(parent);
   return next(source ? pathToFileURL(source).href + suffix : specifier, context);
 }
 
@@ -31,7 +31,7 @@ export function load<Result>(
   if (format === 'module' || isRequire(context))
     return { format, source: compile(file).code, shortCircuit: true };
   // With no source, Node hands the entry point to `require`, which makes it `require.main`.
-  if (!imported.size) return { format, shortCircuit: true };
+  if (nextIsEntryPoint) return { format, shortCircuit: true };
   return { format: 'module', source: facadeOf(file), shortCircuit: true };
 }
 
@@ -41,11 +41,13 @@ function isRequire({ conditions }: { conditions?: Iterable<string> }): boolean {
 
 /** Node would look for a CommonJS file's export names in its text on disk, which is TypeScript. */
 function facadeOf(file: string): string {
-  const names = compile(file).exports.filter((name) => name !== 'default');
+  const exported = compile(file).exports;
+  const names = exported.filter((name) => name !== 'default');
   return [
     `import { createRequire } from 'node:module';`,
     `const all = createRequire(import.meta.url)(${JSON.stringify(file)});`,
-    'export default all;',
+    // Node's own rule is kept for a file that says that it is CommonJS.
+    `export default all${file.endsWith('.cts') || !exported.includes('default') ? '' : '.default'};`,
     ...names.map((name, index) => {
       const quoted = JSON.stringify(name);
       return `const value${index} = all[${quoted}]; export { value${index} as ${quoted} };`;

@@ -57,7 +57,7 @@ class TagReader {
       if (meant) this.refuse(line, `@${line.word} is not a tag. Did you mean @${meant}?`);
       return;
     }
-    const text = name === 'sql' ? this.readSql(line) : line.rest.trim();
+    const text = name === 'sql' ? this.readSql(line) : this.readOptions(name, line);
     if (text === undefined) return;
     const { form, example } = ruleOf(name);
     if (form.test(text) && !/^\S/.test(line.rest)) {
@@ -66,6 +66,18 @@ class TagReader {
       const usage = `@${name} ${example}`.trim();
       this.refuse(line, `@${name} is written "${usage}", with each tag at the start of its own line.`);
     }
+  }
+
+  /** A long list of options may be wrapped. */
+  private readOptions(name: TagName, tag: TagLine): string {
+    const parts = [tag.rest.trim()];
+    for (; ruleOf(name).repeats && this.next < this.lines.length; this.next++) {
+      const text = this.lines[this.next].text.trim();
+      const goesOn = /^(?:[\w$]+\s*=|(?:child|together)(?:$|\s+\w+=))/i.test(text);
+      if (!goesOn && !(parts.at(-1)!.endsWith(',') && /^[^@]/.test(text))) break;
+      parts.push(text);
+    }
+    return parts.join(' ');
   }
 
   private readSql(tag: TagLine): string | undefined {
