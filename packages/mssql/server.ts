@@ -16,9 +16,7 @@ const servers = new WeakMap<NativeConnection, Server>();
 export async function identify(link: Link): Promise<Server> {
   let server = servers.get(link.connection);
   if (!server) {
-    const [rows] = await link.select<[{ version: string }[]?] & object[][]>(
-      batch('SELECT @@VERSION AS version'),
-    );
+    const [rows] = await link.select<{ version: string }[][]>(batch('SELECT @@VERSION AS version'));
     server = { babelfish: /^Babelfish/.test(rows?.[0]?.version ?? '') };
     servers.set(link.connection, server);
   }

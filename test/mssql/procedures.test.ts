@@ -158,7 +158,12 @@ describe('SQL Server, scripted: routines', () => {
       await rejection(conn.execute('Save'), DatabaseError, 'Audit');
       peer.answer(error(8114, 'Error converting data type', { procedure: 'Save', line: 7 }));
       await rejection(conn.execute('Save'), DatabaseError, 'converting');
-      expect(peer.requests).to.have.length(3);
+      peer.answer(error(8144, 'Too many arguments', { procedure: 'old.Save', line: 0 }));
+      await rejection(conn.execute('Save'), DatabaseError, 'Too many');
+      // From dynamic SQL, which names no procedure of its own.
+      peer.answer(error(2812, "Could not save or find stored procedure 'Other'."));
+      await rejection(conn.execute('Save'), DatabaseError, 'Other');
+      expect(peer.requests).to.have.length(5);
     });
   });
 });

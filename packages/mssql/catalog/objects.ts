@@ -18,7 +18,7 @@ export interface DatabaseObject extends Located {
   readonly type: string;
   /** What a command calls it, quoted. */
   readonly path: string;
-  readonly baseName: string;
+  readonly base: { readonly schema: string; readonly name: string };
 }
 
 // Values of `sys.objects.type`.
@@ -90,7 +90,7 @@ WHERE o.type IN (${inList(types)}) AND ${matchesName('o.name')}`;
     ...row,
     database,
     path: quotePath(database, row.schema, row.name),
-    baseName: row.name,
+    base: { schema: row.schema, name: row.name },
   }));
 }
 
@@ -98,7 +98,9 @@ async function findTemporary(link: Link, name: string, types: readonly string[])
   const request = query('SELECT OBJECT_ID(@path) AS id', [argument('path', `tempdb..${quote(name)}`)]);
   const [[{ id }]] = await link.select<[{ id: number | null }[]]>(request);
   const place = { database: 'tempdb', schema: 'dbo', home: 'dbo' };
-  return id === null ? [] : [{ ...place, id, name, baseName: name, type: types[0], path: quote(name) }];
+  return id === null
+    ? []
+    : [{ ...place, id, name, base: { schema: 'dbo', name }, type: types[0], path: quote(name) }];
 }
 
 async function resolveSynonym(

@@ -27,7 +27,7 @@ export interface TsqlRoutine extends Routine {
   /** What a command calls it, quoted. */
   readonly path: string;
   /** What the server's errors call it, which differs for a synonym. */
-  readonly baseName: string;
+  readonly base: DatabaseObject['base'];
   /** Its definition cannot be read, so only the server knows which parameters have defaults. */
   readonly defaultsHidden: boolean;
 }
@@ -63,7 +63,7 @@ ORDER BY s.name, o.name`;
 }
 
 async function readRoutine(link: Link, object: DatabaseObject): Promise<TsqlRoutine> {
-  const { database, schema, name, path, baseName } = object;
+  const { database, schema, name, path, base } = object;
   const sql = `SELECT p.parameter_id AS position, p.name AS name, ${typeColumns('p')}, p.is_output AS is_output,
   p.is_readonly AS is_readonly, p.has_default_value AS has_default,
   t.type_table_object_id AS table_id, s.name AS table_schema, t.name AS table_name
@@ -91,7 +91,7 @@ SELECT ${database ? `definition FROM ${view(database, 'all_sql_modules')} WHERE 
     const hasDefault = defaultsHidden ? isProcedure && !row.is_output : defaults[at];
     parameters.push(await readParameter(link, object, row, hasDefault));
   }
-  return { schema, name, path, baseName, returns, parameters, defaultsHidden };
+  return { schema, name, path, base, returns, parameters, defaultsHidden };
 }
 
 async function readParameter(
@@ -103,7 +103,7 @@ async function readParameter(
   const name = row.name.slice(1);
   const type = typeOf(row);
   if (row.table_id === null && !row.is_readonly) {
-    return { ...columnOf(name, type), type, direction: row.is_output ? 'inout' : 'in', hasDefault };
+    return { ...columnOf(name, type), direction: row.is_output ? 'inout' : 'in', hasDefault };
   }
   const place = { database: routine.database, schema: row.table_schema, name: row.table_name };
   const tableType = row.table_id === null ? undefined : await readTableType(link, place, row.table_id);

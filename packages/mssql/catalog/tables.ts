@@ -1,9 +1,11 @@
 import type { QualifiedName, Table } from '../../core/driver/catalog.js';
-import type { TableColumn } from '../../core/driver/values.js';
+import type { ResultSink } from '../../core/driver/session.js';
+import type { Column, TableColumn } from '../../core/driver/values.js';
 import { quotePath } from '../names.js';
 import { LONGEST, MAX, type SqlType, columnOf } from '../values/sql-type.js';
 import type { Link } from '../wire/link.js';
-import { argument, query } from '../wire/requests.js';
+import { Reply } from '../wire/reply.js';
+import { argument, batch, query } from '../wire/requests.js';
 import { type Located, TABLES, findObjects, matchesName, view, visible } from './objects.js';
 import { type TypeRow, typeColumns, typeOf } from './types.js';
 
@@ -31,7 +33,8 @@ interface ColumnRow extends TypeRow {
 export async function findTables(link: Link, wanted: QualifiedName): Promise<TypedTable[]> {
   const tables: TypedTable[] = [];
   for (const { id, database, schema, name, path } of await findObjects(link, wanted, TABLES)) {
-    tables.push({ schema, name, path, columns: await readColumns(link, database, id, false) });
+    const columns = await readColumns(link, database, id, false);
+    tables.push({ schema, name, path, columns: columns.length ? columns : await selectColumns(link, path) });
   }
   return tables;
 }
@@ -88,6 +91,18 @@ FROM ${view(database, 'columns')} AS c WHERE c.object_id = @id ORDER BY c.column
       identity: row.is_identity,
     };
   });
+}
+
+/** For a table that the catalog does not show, as with the temporary ones of Babelfish. Any column may have a default. */
+async function selectColumns(link: Link, path: string): Promise<TypedColumn[]> {
+  let found: readonly Column[] = [];
+  const recordset: ResultSink['recordset'] = (columns) => {
+    found = columns;
+    return { uses: [], row() {} };
+  };
+  await link.send(batch(`SELECT TOP (0) * FROM ${path}`), new Reply({ recordset }));
+  const unknown = { nullable: true, hasDefault: true, generated: false, identity: false };
+  return found.map((column) => ({ ...(column as TypedColumn), ...unknown }));
 }
 
 /** For a column in another code page than the database's, to which the server then converts. */

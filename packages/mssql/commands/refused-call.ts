@@ -9,6 +9,8 @@ const NO_SUCH_PROCEDURE = 2812;
 const WRONG_FUNCTION = [PARAMETER_MISSING, 206, 208, 257, 313, 317, 500, 4121, 8144];
 /** Babelfish has no number for this. */
 const NOT_IN_BABELFISH = /^(?:procedure|function) .* does not exist$/;
+/** The procedure that a message is about: in quotes, or as Babelfish writes it. */
+const NAMED = /'([^']+)'|(?:^|for )procedure ([^\s(]+?)(?:[\s(]|\.?$)/;
 
 /**
  * Whether the server refused to start the routine, as opposed to meeting the same error inside it,
@@ -20,16 +22,22 @@ export function refusedCall(error: DriverError, routine: TsqlRoutine): boolean {
   // A function changes nothing, so it is safe to try again wherever the error arose.
   if (routine.returns !== 'unknown') return notFound || WRONG_FUNCTION.includes(number);
   if (!notFound && !WRONG_ARGUMENTS.includes(number)) return false;
-  return procName ? lineNumber === 0 && mentions(procName, routine) : mentions(message, routine);
+  if (procName) return lineNumber === 0 && isNameOf(procName, routine);
+  const [, quoted, bare] = NAMED.exec(message) ?? [];
+  return isNameOf(quoted ?? bare ?? '', routine);
 }
 
-function mentions(text: string, { name, baseName }: TsqlRoutine): boolean {
-  const spaced = (words: string): string =>
-    ` ${words
-      .toLowerCase()
-      .replace(/[\s.'"()[\]]+/g, ' ')
-      .trim()} `;
-  return [name, baseName].some((one) => spaced(text).includes(spaced(one)));
+/** The server gives a name with or without its schema, and Babelfish joins that to the database by `_`. */
+function isNameOf(text: string, routine: TsqlRoutine): boolean {
+  const given = text.replace(/[[\]]/g, '').toLowerCase();
+  return [routine, routine.base].some(({ schema, name }) => {
+    const path = `${schema}.${name}`.toLowerCase();
+    return (
+      given === name.toLowerCase() ||
+      given === path ||
+      [`.${path}`, `_${path}`].some((end) => given.endsWith(end))
+    );
+  });
 }
 
 /** The known parameter that the server says has no value. */

@@ -32,7 +32,8 @@ export class TextCommand implements TsqlCommand {
 
   constructor({ statements, parameters }: SqlText) {
     this.parameters = parameters;
-    this.parts = statements.flatMap((statement, index) => (index ? [';\n', ...statement] : statement));
+    // The syntax takes batches, so the text comes whole.
+    [this.parts] = statements;
     this.names = variableNames(parameters);
     for (const part of this.parts) {
       if (typeof part !== 'string' && part.list) this.lists.add(part.parameter);
@@ -92,18 +93,12 @@ export class TextCommand implements TsqlCommand {
       const value = values[at] ?? null;
       if (tableType) return addTable({ name, label, type: tableType as TypedTable }, value, draft, server);
       if (this.lists.has(at)) {
-        lists.set(
-          at,
-          listSql({ label, values: value as unknown[], declared, room: this.listRoom }, draft, server),
-        );
-        return;
+        const list = { label, values: value as unknown[], declared, room: this.listRoom };
+        return void lists.set(at, listSql(list, draft, server));
       }
       const output = direction !== 'in';
-      const type = output
-        ? typeOfOutput(declared, value)
-        : value === null
-          ? typeOfNull(declared)
-          : typeOfValue(value);
+      const inputType = value === null ? typeOfNull(declared) : typeOfValue(value);
+      const type = output ? typeOfOutput(declared, value) : inputType;
       draft.args.push({ name, label, encoder: encoderFor(type), value, output });
       untypedNulls ||= value === null && !declared;
     });

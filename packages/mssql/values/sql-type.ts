@@ -42,9 +42,13 @@ export function kindOf(type: SqlType): ValueKind {
   return KINDS.get(type.name) ?? 'text';
 }
 
-export function columnOf(name: string, type: SqlType, nullable?: boolean): Column {
+export function columnOf(
+  name: string,
+  type: SqlType,
+  nullable?: boolean,
+): Column & { readonly type: SqlType } {
   const kind = name.toLowerCase() === FOR_JSON ? 'json' : kindOf(type);
-  return { name, kind, typeName: declarationOf(type), wide: type.name === 'bigint', nullable };
+  return { name, kind, type, typeName: declarationOf(type), wide: type.name === 'bigint', nullable };
 }
 
 export function declarationOf({ name, length = MAX, precision, scale }: SqlType): string {
