@@ -26,6 +26,7 @@ async function expectPrinted(example, ...parts) {
   }
 }
 
+// The tracing and sql-server examples have tests of their own.
 describe('the examples', function () {
   this.timeout(SECONDS * 1000);
 
@@ -37,6 +38,27 @@ describe('the examples', function () {
       "{ id: 2, name: 'Helles', style: 'lager', stock: 4 }",
       "swapped 3 bottles: [ [ 'Pils', 13 ], [ 'Helles', 1 ] ]",
       "check constraint and was rolled back: [ [ 'Pils', 13 ], [ 'Helles', 1 ] ]",
+    ));
+
+  it('orders assembles its trees in three ways', () =>
+    expectPrinted(
+      'orders',
+      'Order 1, Table 4 Light: Harbour (North Quay), House Ale Dark: Midnight (North Quay)',
+      '2 of 3 orders: Order 2, Table 7',
+      'Order 3, The bar: no samplers',
+      'Table 4: Light, Dark Table 7: Everything The bar: nothing',
+    ));
+
+  it('legacy maps names and values both ways', () =>
+    expectPrinted(
+      'legacy',
+      'gave Harbour the id 1',
+      '"ALC_PCT":5.4,"chrOnTap":"Y","strHops":"Cascade|Citra"',
+      "brewery: { name: 'North Quay', town: 'Ayr' }",
+      "hops: [ 'Cascade', 'Citra' ]",
+      "name: 'House Ale'",
+      'brewery: null',
+      'onTap: false',
     ));
 
   it('mocking passes its own tests', async () => {
