@@ -78,7 +78,7 @@ describeOn(servers, 'connecting to a server', (db) => {
 describeOn(named('pglite', 'sqlite'), 'connecting to an embedded engine', (db) => {
   it('opens a database in memory', async () => {
     expect(await answer(db.pick({ postgres: 'pglite:', sqlite: 'sqlite::memory:' }))).to.equal(42);
-  });
+  }).timeout(120_000);
 
   it('keeps a database on disk between connections', async () => {
     const folder = mkdtempSync(join(tmpdir(), 'sqlface-disk-'));

@@ -96,6 +96,19 @@ describeOn(withRoutines, 'a list passed to a routine', (db) => {
   });
 
   if (db.is('postgres')) {
+    it('runs a routine that takes one composite for each record', async () => {
+      await db.run(
+        `CREATE FUNCTION insert_note(note note, OUT id int) LANGUAGE sql AS 'SELECT length(note.style)'`,
+      );
+      interface IEach {
+        insertNote(note: Note[]): Promise<void>;
+      }
+      const [first, second] = [notes(), notes()];
+      await db.conn.as<IEach>().insertNote(first);
+      await db.conn.insertList('insert_note', second);
+      expect([...first, ...second].map((note) => note.id)).to.eql([3, 5, 3, 5]);
+    });
+
     it('sends JSON where the routine declares that', async () => {
       expect(await repo().echoJson(notes())).to.eql(notes());
     });

@@ -64,19 +64,15 @@ describeOnAll('values: numbers', (db) => {
 
   // SQLite has no decimals: it stores this as a float.
   if (!db.is('sqlite')) {
-    it('gives a wide decimal exactly or not at all', async () => {
+    it('gives a wide decimal exactly, and refuses it as a number', async () => {
       const as = await column('decimal(38,4)', '12345678901234567890.1234');
       await rejection(as.number(), MappingError, 'amount');
-      const text = await as.string().catch((error) => error);
-      if (db.is('mssql') && typeof text !== 'string') expect(text).to.be.instanceOf(MappingError);
-      else expect(text).to.equal('12345678901234567890.1234');
+      expect(await as.string()).to.equal('12345678901234567890.1234');
     });
 
-    if (!db.is('mssql')) {
-      it('reads a huge decimal as a number that has the same digits', async () => {
-        expect(await (await column('decimal(30,0)', '1000000000000000000000')).number()).to.equal(1e21);
-      });
-    }
+    it('reads a huge decimal as a number that has the same digits', async () => {
+      expect(await (await column('decimal(30,0)', '1000000000000000000000')).number()).to.equal(1e21);
+    });
 
     it("keeps a decimal's trailing zeros in a string", async () => {
       expect(await (await column('decimal(10,2)', '1.50')).string()).to.equal('1.50');

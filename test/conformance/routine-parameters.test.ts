@@ -47,6 +47,10 @@ describeOn(withRoutines, "a routine's parameters", (db) => {
     await rejection(sums().subtract(1), BindingError, 'ISums.subtract', '"a"');
   });
 
+  it('refuse a fraction for an integer, which the server might round', async () => {
+    await rejection(sums().twice(1.5), BindingError, 'ISums.twice', '"n"');
+  });
+
   it('must take every argument', async () => {
     await rejection(sums().tooMany(1, 2, 'ipa'), BindingError, 'ISums.tooMany', 'style');
   });
@@ -99,6 +103,12 @@ describeOn(withRoutines, "a routine's parameters", (db) => {
         pour(size?: number | null, head?: number): Promise<number | null>;
         pourAsync(head: number): Promise<number>;
       }
+
+      it('do not stand in for a member that misses them by a prefix', async () => {
+        await db.run(routine(`by_style(p_style varchar(9) = 'all')`, 'SELECT @p_style', 'text'));
+        expect(await db.conn.scalar<string>('by_style', { other: 1 })).to.equal('all');
+        await rejection(db.conn.scalar<string>('by_style', { style: 'ipa' }), BindingError, 'removePrefixes');
+      });
 
       it('are left out when absent or undefined, and not when null', async () => {
         const pours = db.conn.as<IPours>();

@@ -49,10 +49,13 @@ export class Binder {
 
   /** Whether the command takes this list as one value, and not the members of each record. */
   takesWhole(argument: Argument, list: readonly unknown[]): boolean {
-    const { names, loneParameter } = this.target;
+    const { names, composites, loneParameter } = this.target;
     if (!argument.lone) {
       const sources = this.sources(this.signature.arguments);
-      return names.some((name, index) => name === '' || sources.find(name, index)?.argument === argument);
+      return names.some(
+        (name, index) =>
+          !composites?.includes(name) && (name === '' || sources.find(name, index)?.argument === argument),
+      );
     }
     // Otherwise a misspelt name would store the JSON of the whole list.
     if (!loneParameter?.takesRecords) return false;

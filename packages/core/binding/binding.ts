@@ -28,6 +28,8 @@ export interface Target {
   readonly changesSchema: boolean;
   /** The names of all its parameters. */
   readonly names: readonly string[];
+  /** Those that take one whole record, and so never a list. */
+  readonly composites?: readonly string[];
   /** The one parameter that a lone value would go to. */
   readonly loneParameter?: { readonly name: string; readonly takesRecords: boolean };
   /** Gives the binding for a call's values, which matter where a routine has overloads. */

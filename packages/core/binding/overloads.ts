@@ -4,7 +4,7 @@ import type { ValueKind } from '../driver/values.js';
 import { BindingError } from '../errors.js';
 import { nameText } from '../sql/qualified-name.js';
 import { suits } from '../values/compatible.js';
-import type { RoutineBinding } from './routine-target.js';
+import type { RoutineBinding } from './routine-binding.js';
 import { type Args, type Source, sourceReader } from './sources.js';
 
 /** The overload whose parameters the arguments fill. With no values, the declared types decide. */

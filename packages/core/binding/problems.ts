@@ -13,7 +13,7 @@ export interface Owner {
 
 /** `fix` is the advice where the names suggest none. */
 export function missingError(name: string, owner: Owner, sources: Sources, fix: string): BindingError {
-  const known = sources.names();
+  const known = name.startsWith('$') ? [] : sources.names();
   const advice = prefixAdvice([name], known) || suggest(name, known) || ` ${fix}`;
   return new BindingError(
     'MISSING_ARGUMENT',
