@@ -22,6 +22,7 @@ export class Interrupt {
   /** Whatever the call is waiting on at the moment. */
   listener: (() => void) | undefined;
   private timer: NodeJS.Timeout | undefined;
+  private deadline: number | undefined;
 
   constructor(
     private readonly seconds: number,
@@ -45,19 +46,13 @@ export class Interrupt {
   startClock(): void {
     this.stopClock();
     if (this.seconds === 0 || this.fired) return;
-    this.timer = startTimer(this.seconds, () => {
-      this.timedOut = !this.fired;
-      this.fire(
-        new TimeoutError(
-          'COMMAND_TIMEOUT',
-          `The call timed out: it did not finish within its commandTimeout of ${this.seconds} s.`,
-        ),
-      );
-    });
+    this.deadline = performance.now() + this.seconds * 1000;
+    this.timer = startTimer(this.seconds, () => this.timeOut());
   }
 
   stopClock(): void {
     clearTimeout(this.timer);
+    this.deadline = undefined;
   }
 
   fire(reason: unknown): void {
@@ -68,6 +63,8 @@ export class Interrupt {
   }
 
   throwIfFired(): void {
+    // An embedded engine can keep the event loop from ever reaching the timer.
+    if (this.deadline !== undefined && performance.now() > this.deadline) this.timeOut();
     if (this.fired) throw this.reason;
   }
 
@@ -87,6 +84,13 @@ export class Interrupt {
       const watching = watchers.get(signal);
       if (watching?.delete(this) && watching.size === 0) signal.removeEventListener('abort', onAbort);
     }
+  }
+
+  private timeOut(): void {
+    if (this.fired) return;
+    this.timedOut = true;
+    const message = `The call timed out: it did not finish within its commandTimeout of ${this.seconds} s.`;
+    this.fire(new TimeoutError('COMMAND_TIMEOUT', message));
   }
 }
 

@@ -51,7 +51,8 @@ export class Pool implements Scope {
   async start(): Promise<void> {
     this.idle.push(await this.opener.open(() => true));
     this.size++;
-    if (!this.driver.capacity) this.reaper = setInterval(() => this.closeUnneeded(), IDLE_MS).unref();
+    if (!this.driver.capacity)
+      this.reaper = setInterval(() => this.closeIdle(this.fewestIdle), IDLE_MS).unref();
   }
 
   admit(visit: Visit): void {
@@ -125,7 +126,7 @@ export class Pool implements Scope {
   private async cleanUp(lease: Lease): Promise<void> {
     const { borrowed = false, capacity } = this.driver;
     // A failover or a firewall takes the idle ones too, and each would cost another call to find out.
-    if (lease.status === 'broken') this.closeIdle(this.idle.length);
+    if (lease.status === 'broken') this.closeIdle(this.idle.length, true);
     // What is left on the application's one connection is the application's.
     const isUsable = await lease.clean(borrowed && capacity === 1);
     return isUsable && !borrowed ? this.offer(lease) : this.retire(lease, !isUsable);
@@ -142,13 +143,9 @@ export class Pool implements Scope {
     this.onChange?.();
   }
 
-  private closeIdle(count: number): void {
-    for (const lease of this.idle.splice(0, count)) void this.retire(lease, false);
+  private closeIdle(count: number, discard = false): void {
+    for (const lease of this.idle.splice(0, count)) void this.retire(lease, discard);
     this.fewestIdle = this.idle.length;
-  }
-
-  private closeUnneeded(): void {
-    this.closeIdle(this.fewestIdle);
   }
 
   private async drain(): Promise<void> {

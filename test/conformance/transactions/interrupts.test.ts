@@ -33,6 +33,16 @@ describeOnAll('a timeout or an abort while waiting', (db) => {
     expect(await balances()).to.eql([108, 100]);
   });
 
+  it('counts the time in which the event loop was blocked, as by an embedded engine', async () => {
+    await db.conn.transaction(async (tx) => {
+      const nested = tx.transaction(
+        async () => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 40),
+      );
+      await Promise.all([nested, rejection(tx.as<IAccounts>().add(1, 1, 0.02), TimeoutError)]);
+    });
+    expect(await balances()).to.eql([100, 100]);
+  });
+
   it("takes the call out of a transaction's queue, and leaves the transaction usable", async () => {
     await db.conn.transaction(async (tx) => {
       const repo = tx.as<IAccounts>();

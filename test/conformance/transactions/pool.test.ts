@@ -97,6 +97,24 @@ describeOn(servers, 'the pool of a server', (db) => {
     }),
   );
 
+  it(
+    'does not pass on what a transaction or a call has set for its session',
+    db.unless(pooler, async () => {
+      const conn = await db.connect({ pool: { max: 1 } });
+      const [set, read] = db.pick({
+        postgres: ["SET lock_timeout = '7s'", 'SHOW lock_timeout'],
+        mysql: ['SET innodb_lock_wait_timeout = 7', 'SELECT @@innodb_lock_wait_timeout'],
+        mssql: ['SET DATEFIRST 3', 'SELECT @@DATEFIRST'],
+      });
+      const usual = await conn.scalar<string>(read);
+      const changed = await conn.transaction(() => conn.execute(set).then(() => conn.scalar<string>(read)));
+      expect(changed).not.to.equal(usual);
+      expect(await conn.scalar<string>(read)).to.equal(usual);
+      await conn.execute(set);
+      expect(await conn.scalar<string>(read)).to.equal(usual);
+    }),
+  );
+
   it('says what holds it when the wait is too long', async () => {
     const conn = await db.connect({ pool: { max: 2, acquireTimeout: 1 } });
     await using _held = await conn.openAs<IAccounts>();
