@@ -1,13 +1,14 @@
 import type { Description } from '../core/driver/session.js';
+import type { Column } from '../core/driver/values.js';
 import { scan } from '../core/sql/scanner.js';
-import { syntax } from './names.js';
-import type { Outline } from './commands/command.js';
-import { errorsOf } from './errors.js';
-import { identify } from './server.js';
 import { typeOf } from './catalog/types.js';
+import type { Outline } from './commands/command.js';
+import { type DriverError, errorsOf } from './errors.js';
+import { syntax } from './names.js';
+import { identify } from './server.js';
 import { columnOf } from './values/sql-type.js';
 import type { Link } from './wire/link.js';
-import { argument, declare, procedureCall } from './wire/requests.js';
+import { type Argument, argument, declare, procedureCall } from './wire/requests.js';
 
 interface DescribedColumn {
   readonly name: string | null;
@@ -21,54 +22,64 @@ interface DescribedColumn {
   readonly scale: number;
 }
 
-/** The batch compiles, but its first recordset depends on running it: dynamic SQL, temporary tables, branches. */
-const isUndecidable = (number: number): boolean =>
-  (number >= 11509 && number <= 11528) || [11530, 11550, 11551].includes(number);
 /** It follows the errors that it speaks of. Alone, the batch only ever raises an error of its own. */
 const ALWAYS_FAILS = 11529;
 const INVALID_OBJECT = 208;
 /** A parameter has a type that its place does not take. */
 const WRONG_TYPE = [206, 257, 402, 1060, 8116, 8117, 10743];
+const BEYOND_BABELFISH = { unchecked: 'Babelfish describes only a single SELECT.' };
 
-export async function describe(link: Link, { sql, args, guessed, partial }: Outline): Promise<Description> {
+export async function describe(link: Link, outline: Outline): Promise<Description> {
+  const { sql, args, guessed, partial } = outline;
   const { babelfish } = await identify(link);
-  const inputs = [argument('tsql', sql), ...(args.length ? [argument('params', declare(args))] : [])];
+  const text = babelfish ? loneSelect(sql, args) : sql;
+  if (text === undefined) return BEYOND_BABELFISH;
+  const inputs = [argument('tsql', text)];
+  if (args.length > 0 && !babelfish) inputs.push(argument('params', declare(args)));
+
   let rows: DescribedColumn[];
   try {
-    // Babelfish ignores the parameters, and describes only a lone SELECT.
-    const request = procedureCall(
-      'sys.sp_describe_first_result_set',
-      babelfish ? [argument('tsql', withNulls(sql, args))] : inputs,
+    [rows = []] = await link.select<DescribedColumn[][]>(
+      procedureCall('sys.sp_describe_first_result_set', inputs),
     );
-    [rows = []] = await link.select<DescribedColumn[][]>(request);
   } catch (error) {
-    const reason = errorsOf(error).find(
-      ({ number = 0, message }, index) =>
-        isUndecidable(number) ||
-        (number === ALWAYS_FAILS && index === 0) ||
-        (number === INVALID_OBJECT && /['"]#/.test(message)) ||
-        (guessed && WRONG_TYPE.includes(number)),
+    const errors = errorsOf(error);
+    const reason = errors.find(
+      (one) => needsRunning(one) || (guessed && WRONG_TYPE.includes(one.number ?? 0)),
     );
-    if (reason) return { unchecked: reason.message };
+    if (reason || errors[0].number === ALWAYS_FAILS) return { unchecked: (reason ?? errors[0]).message };
     throw error;
   }
-  if (babelfish && rows.length === 0) return { unchecked: 'Babelfish describes only a single SELECT.' };
-
-  const columns = rows
-    .filter((row) => !row.is_hidden)
-    .map((row) => {
-      const base = row.assembly_qualified_type_name
-        ? null
-        : (row.system_type_name?.replace(/\(.*/, '') ?? null);
-      return columnOf(row.name ?? '', typeOf({ ...row, base_type: base, own_type: null }), row.is_nullable);
-    });
+  const columns = rows.filter((row) => !row.is_hidden).map(toColumn);
+  if (columns.length > 0) return { recordsets: [columns], partial };
   // With no first recordset there is no later one.
-  return columns.length ? { recordsets: [columns], partial } : { recordsets: [] };
+  return babelfish ? BEYOND_BABELFISH : { recordsets: [] };
 }
 
-function withNulls(sql: string, args: Outline['args']): string {
+/** The batch compiles, but its first recordset depends on running it: dynamic SQL, temporary tables, branches. */
+function needsRunning({ number = 0, message }: DriverError): boolean {
+  if (number === INVALID_OBJECT) return /['"]#/.test(message);
+  return (number >= 11509 && number <= 11528) || [11530, 11550, 11551].includes(number);
+}
+
+function toColumn(row: DescribedColumn): Column {
+  const base = row.assembly_qualified_type_name ? undefined : row.system_type_name?.replace(/\(.*/, '');
+  return columnOf(
+    row.name ?? '',
+    typeOf({ ...row, base_type: base ?? null, own_type: null }),
+    row.is_nullable,
+  );
+}
+
+/** Babelfish makes a view of the text, so that takes NULLs for its parameters. Nothing, where it can be no view. */
+function loneSelect(sql: string, args: readonly Argument[]): string | undefined {
   const types = new Map(args.map(({ name, encoder }) => [`@${name}`, encoder.declaration]));
-  return scan(sql, syntax)
-    .map(({ text }) => (types.has(text) ? `CAST(NULL AS ${types.get(text)})` : text))
-    .join('');
+  const tokens = scan(sql, syntax);
+  const code = tokens.filter(({ kind }) => kind === 'word' || kind === 'variable' || kind === 'symbol');
+  const words = code.map(({ text }) => text.toLowerCase()).join(' ');
+  const isPlain =
+    /^(?:select|with) /.test(words) &&
+    !/#| (?:into|insert|update|delete|merge) |; .|(?:select|,) @\S+ =/.test(words);
+  if (!isPlain || [...types.values()].some((type) => type.endsWith(' READONLY'))) return undefined;
+  return tokens.map(({ text }) => (types.has(text) ? `CAST(NULL AS ${types.get(text)})` : text)).join('');
 }

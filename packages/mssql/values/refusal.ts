@@ -9,7 +9,7 @@ export class Refusal {
 }
 
 export function outOfRange(): Refusal {
-  return new Refusal('is out of its range', 'OUT_OF_RANGE');
+  return new Refusal('is out of its range', 'VALUE_OUT_OF_RANGE');
 }
 
 /** Turns a Refusal into the error that names its place. Any other error is returned as it is. */
