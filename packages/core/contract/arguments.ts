@@ -15,8 +15,15 @@ export function linkArguments(
   const linked = (fields ?? parameters).map(({ name, type }): Member => {
     const namesakes = bestMatches(name, members, (member) => member.name);
     const namesake = namesakes.find((member) => member.readable) ?? namesakes.at(0);
-    const column = fields?.find((field) => field.name === name)?.column;
-    return { name, column, readable: false, writable: false, ...namesake, type: typeAt(type) };
+    // The hints may be on the field behind a getter of this name.
+    const hinted = [...namesakes, ...members.filter((member) => member.name === `_${name}`)];
+    return {
+      ...(namesake ?? { name, readable: false, writable: false }),
+      type: typeAt(type),
+      column:
+        hinted.find(({ column }) => column)?.column ?? fields?.find((field) => field.name === name)?.column,
+      serializer: hinted.find(({ serializer }) => serializer)?.serializer,
+    };
   });
   return { arguments: linked, takesOneObject: fields?.map(({ name }) => name) };
 }

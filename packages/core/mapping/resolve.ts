@@ -1,12 +1,11 @@
-import { fillableMembers } from '../contract/instances.js';
 import type { Member, ObjectType } from '../contract/type.js';
 import { BindingError, MappingError } from '../errors.js';
 import { bestMatches, matchStep, quoteAll } from '../support/names.js';
 import type { Rule, Side } from './column-mapping.js';
 import type { MappingContext } from './context.js';
+import { membersFor, membersLike, type Purpose, withoutBackingFields } from './members.js';
 
-/** Whether the member will be set on a new object, set on an existing one, or read. */
-export type Purpose = 'construct' | 'merge' | 'send';
+export { membersFor };
 
 export interface Lookup {
   readonly context: MappingContext;
@@ -62,16 +61,12 @@ export function rewriteName(type: ObjectType, name: string, { context, side }: L
   );
 }
 
-export function membersFor(type: ObjectType, purpose: Purpose): readonly Member[] {
-  if (purpose === 'construct') return fillableMembers(type);
-  return type.members.filter((member) => (purpose === 'send' ? member.readable : member.writable));
-}
-
 /** Follows `glass.name` by the members' own names, or else by their column names. */
 export function followPath(type: ObjectType, dotted: string, purpose: Purpose): Member[] | undefined {
-  const members = membersFor(type, purpose);
-  const find = (name: string): Member | undefined =>
-    pick(type, name, members, ownName, purpose) ?? pick(type, name, members, columnName, purpose);
+  const find = (name: string): Member | undefined => {
+    const members = membersLike(type, purpose, name);
+    return pick(type, name, members, ownName, purpose) ?? pick(type, name, members, columnName, purpose);
+  };
   const whole = find(dotted);
   const dot = dotted.indexOf('.');
   if (whole || dot < 0) return whole && [whole];
@@ -83,13 +78,6 @@ export function followPath(type: ObjectType, dotted: string, purpose: Purpose): 
 
 export function pathText(path: readonly Member[]): string {
   return path.map(ownName).join('.');
-}
-
-/** An accessor `name` and its field `_name` are one thing, and so are it and a decorated `#name`. */
-export function withoutBackingFields(members: readonly Member[]): Member[] {
-  const standsFor = (other: Member, member: Member): boolean =>
-    member.name === `_${other.name}` || (member.name === other.name && !!other.access && !member.access);
-  return members.filter((member) => !members.some((other) => standsFor(other, member)));
 }
 
 function resolveByRules(
@@ -107,14 +95,14 @@ function resolveByRules(
     return path && { path, step: NAMED };
   }
 
-  const members = membersFor(type, purpose);
-  const renamed = members.filter((member) => member.column !== undefined);
+  const likeRaw = membersLike(type, purpose, raw);
+  const renamed = likeRaw.filter((member) => member.column !== undefined);
   const attempts: [string, readonly Member[], typeof ownName][] = [
     [raw, renamed, columnName],
-    [name, members, columnName],
+    [name, membersLike(type, purpose, name), columnName],
   ];
   // SQL text is written against the members, whatever the rules and columns are.
-  if (side === 'parameters') attempts.push([raw, members, ownName]);
+  if (side === 'parameters') attempts.push([raw, likeRaw, ownName]);
   for (const [text, candidates, nameOf] of attempts) {
     const member = pick(type, text, candidates, nameOf, purpose);
     if (member) return { path: [member], step: matchStep(text, nameOf(member)) };
@@ -142,7 +130,8 @@ function resolveInChildren(
   lookup: Lookup,
   visited: readonly string[],
 ): Match | undefined {
-  const matches = withoutBackingFields(membersFor(type, lookup.purpose)).flatMap((member): Match[] => {
+  const objects = membersFor(type, lookup.purpose).filter((member) => member.type.kind === 'object');
+  const matches = withoutBackingFields(objects).flatMap((member): Match[] => {
     const child = member.type;
     if (child.kind !== 'object' || member.serializer || visited.includes(child.id)) return [];
     const inChild = (from: string): Match | undefined =>

@@ -9,7 +9,7 @@ import {
   unwrappedName,
 } from '../contract/type.js';
 import { MappingError } from '../errors.js';
-import { withoutBackingFields } from '../mapping/resolve.js';
+import { withoutBackingFields } from '../mapping/members.js';
 import { bestMatches, fold, quoteAll, suggest } from '../support/names.js';
 
 export type Step = (member: Member) => boolean;

@@ -90,6 +90,21 @@ export class Entity {
   }
 }
 
+export class Backed {
+  @Column('strName') private readonly _name: string;
+  get size() {
+    return this.#size;
+  }
+  @Column('intSize') readonly #size: number;
+  constructor(name: string, size: number) {
+    this._name = name.toUpperCase();
+    this.#size = size + 1;
+  }
+  get name() {
+    return this._name;
+  }
+}
+
 export class Listed {
   @Serializer<string[]>({ read: (value) => (value as string).split(','), write: String })
   tags?: string[] | null;
@@ -122,6 +137,11 @@ describeOnAll('rows to objects', (db) => {
     expect(firkin).to.be.instanceOf(Firkin).and.include({ shout: 'OLD', size: 9, age: 2, style: 'ale' });
     expect((await db.conn.single<Box<bigint>>('SELECT 1 AS item'))?.item).to.equal(1n);
     expect((await db.conn.single<Box<string>>('SELECT 1 AS item'))?.item).to.equal('1');
+  });
+
+  it('gives an argument the column of the field behind its getter', async () => {
+    const backed = await db.conn.single<Backed>("SELECT 'old' AS strName, 9 AS intSize");
+    expect([backed?.name, backed?.size]).to.eql(['OLD', 10]);
   });
 
   it('hands one object to a constructor that takes its members so', async () => {
