@@ -18,7 +18,7 @@ export class Retries {
     if (visit.interrupt?.fired) throw error;
     const failure = error instanceof SqlfaceError ? undefined : plan.database.dialect.classify(error);
     const mayPass = failure?.transient || (!wasPlanned && failure?.kind === 'connection');
-    if (mayPass && visit.mayRetry(this.attempt)) return visit.changeSession(this.attempt++);
+    if (mayPass && !visit.hasRun && visit.mayRetry(this.attempt)) return visit.changeSession(this.attempt++);
 
     // The arguments may fit the routine as it is now.
     const isStale =
@@ -26,7 +26,7 @@ export class Retries {
     const status = visit.lease?.status;
     // Where the failure has ended or spoilt a transaction, it is the next call that gets the new catalog.
     const canGoOn = status === 'transaction' || (status === 'idle' && !visit.beganInTransaction);
-    if (!isStale || !canGoOn) throw error;
+    if (!isStale || !canGoOn || visit.hasRun) throw error;
     this.hasReread = true;
   }
 }

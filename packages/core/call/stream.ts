@@ -29,15 +29,20 @@ export function stream(
 
 async function* records(reading: Reading, order: Turns | undefined): AsyncGenerator<unknown> {
   let failure: Failure | undefined;
+  let isWithReader = false;
   try {
     for (let batch = await reading.start(order); ; batch = await reading.next()) {
       for (const record of batch) {
         reading.pause();
+        isWithReader = true;
         yield record;
+        isWithReader = false;
       }
       if (reading.isComplete) return;
     }
   } catch (error) {
+    // Node's streams throw the error that destroys them into their source.
+    if (isWithReader) throw error;
     failure = { error: reading.visit.blame(error) };
     throw failure.error;
   } finally {

@@ -24,7 +24,8 @@ export async function runTransaction<R>(
     } catch (error) {
       await transaction.giveBack();
       if (attempt > (options?.retries ?? 0) || !transaction.canRunAgain || !isConflict(error)) throw error;
-      await pause(backOff(from.database.settings, attempt - 1));
+      // Those who lost at the same moment must not come back at the same moment.
+      await pause(Math.random() * backOff(from.database.settings, attempt));
     }
   }
 }

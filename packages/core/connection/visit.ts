@@ -19,6 +19,8 @@ export class Visit {
   /** For VisitList. */
   place = 0;
   beganInTransaction = false;
+  /** One of its several commands has run. A rollback may not undo that, as where a procedure commits. */
+  hasRun = false;
   private wasLetIn = false;
   private admitted = false;
   private turns: Turns | undefined = undefined;

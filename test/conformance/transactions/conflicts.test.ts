@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { DatabaseError, type TransactionOptions } from 'sqlface';
 import { describeOn, rejection, servers } from '../../support/index.js';
-import { gate, type IAccounts, setUpAccounts } from './accounts.js';
+import { gate, type IAccounts, setUpAccounts, upTo } from './accounts.js';
 
 type Step = (step: () => Promise<void>) => Promise<unknown>;
 
@@ -81,6 +81,18 @@ describeOn(servers, 'transactions that conflict', (db) => {
       expect([await seesChange(isolation), await seesChange()]).to.eql([sees, byDefault]);
     }
   });
+
+  if (!db.is('mssql')) {
+    it('all get through in the end where many read and then write the same row', async () => {
+      const increment = async () => {
+        const [balance] = await repo().balances();
+        await db.conn.execute('UPDATE account SET balance = @next WHERE id = 1', { next: balance + 1 });
+      };
+      const options = { isolation: 'serializable', retries: 20 } as const;
+      await Promise.all(upTo(10).map(() => db.conn.transaction(increment, options)));
+      expect(await balances()).to.eql([110, 100]);
+    });
+  }
 
   if (db.is('postgres')) {
     it('run again after a serialization failure, only as often as allowed', async () => {

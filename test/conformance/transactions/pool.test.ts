@@ -1,3 +1,5 @@
+import { Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { setTimeout } from 'node:timers/promises';
 import { expect } from 'chai';
 import { ContractError, DatabaseError, SqlfaceError, TimeoutError } from 'sqlface';
@@ -32,6 +34,14 @@ describeOnAll('the pool', (db) => {
   it('loses no connection to streams that are left early', async () => {
     const conn = await db.connect({ pool: { max: 2, acquireTimeout: 10 } });
     for (const _ of upTo(5)) for await (const _ of conn.stream(ALL)) break;
+    expect(await conn.scalar<number>('SELECT 1')).to.equal(1);
+  });
+
+  it('gets the connection back from a Node stream that is destroyed, whose error stays as it is', async () => {
+    const conn = await db.connect({ pool: { max: 1 } });
+    const rows = Readable.from(conn.stream(ALL));
+    rows.once('data', () => rows.destroy(new RangeError('the client has gone')));
+    await rejection(finished(rows), RangeError);
     expect(await conn.scalar<number>('SELECT 1')).to.equal(1);
   });
 
