@@ -50,6 +50,11 @@ export function connectFailure(error: unknown): unknown {
   return note(error, { kind: 'connection', transient });
 }
 
+/** For a failure after part of a command has run, which must not be tried again whatever the cause. */
+export function afterRunning(error: unknown): unknown {
+  return note(error, { transient: false });
+}
+
 /** For a request that was never sent. */
 export function closedError(): Error {
   return note(new Error('The connection is closed'), { kind: 'connection', transient: true });

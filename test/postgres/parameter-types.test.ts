@@ -181,6 +181,11 @@ describeOn(dialects('postgres'), 'the types of parameters in text', (db) => {
     expect(rows).to.deep.equal(pairs);
   });
 
+  it('refuses a numbered parameter, which would take the value of another', async () => {
+    await rejection(scalar('SELECT $1, @a', { a: 1 }), BindingError, '$1', '@name');
+    expect(await scalar(`SELECT '$1' || @a AS a$1`, { a: 'x' })).to.equal('$1x');
+  });
+
   it('refuses a list where one value belongs', async () => {
     await rejection(count('id = @ids', { ids: [1, 2] }), BindingError, 'ids', 'IN (');
   });

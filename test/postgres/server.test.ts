@@ -115,6 +115,21 @@ describeOn(named('postgres'), 'a server of its own', () => {
         expect(await conn.scalar<number>(`SELECT nextval('runs_${reader}')`)).to.equal(2);
       });
 
+      it('does not run a write again when the connection dies before its types are looked up', async () => {
+        await using relay = await watchedRelay(server.port, LOOPBACK);
+        await using conn = await connect(at(`127.0.0.1:${relay.port}`));
+        await conn.script(
+          `CREATE TYPE kind_${reader} AS ENUM ('a'); CREATE TABLE once_${reader} (kind kind_${reader})`,
+        );
+        relay.beforeSending(/pg_type/, () =>
+          admin.execute(
+            `SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE query LIKE 'INSERT INTO once%'`,
+          ),
+        );
+        await rejection(conn.execute(`INSERT INTO once_${reader} VALUES ('a') RETURNING *`), DatabaseError);
+        expect(await conn.scalar<number>(`SELECT count(*) FROM once_${reader}`)).to.equal(1);
+      });
+
       it("reads dates and bytes whatever the server's output settings, after a reset too", async () => {
         const settings = '-c DateStyle=German -c TimeZone=Asia/Tokyo -c bytea_output=escape';
         await using conn = await connect(withSetting(at(`127.0.0.1:${server.port}`), 'options', settings), {

@@ -48,6 +48,31 @@ describeOn(dialects('postgres'), 'prepared statements', (db) => {
         expect(await conn.scalar<unknown>('next_one', { n: 1 })).to.equal('1+');
       }));
 
+    it(`follows a column that a write fills, when its type changes, ${place}`, () =>
+      within(async (conn) => {
+        const write = async (a: string) => {
+          await conn.execute('UPDATE t SET a = @a', { a });
+          return conn.scalar<number>('UPDATE t SET a = @a RETURNING id', { a });
+        };
+        for (let run = 0; run < 2; run++) await write('7');
+        await conn.execute('ALTER TABLE t ALTER a TYPE text');
+        expect(await write('seven')).to.equal(1);
+      }));
+
+    it(`follows a procedure that is dropped and made again, ${place}`, () =>
+      within(async (conn) => {
+        for (const [type, a] of [
+          ['int', 1],
+          ['int', 2],
+          ['text', 3],
+        ]) {
+          await conn.execute(`DROP PROCEDURE IF EXISTS put;
+            CREATE PROCEDURE put(n ${type}) LANGUAGE sql AS 'UPDATE t SET a = n::int * ${a}'`);
+          for (let run = 0; run < 2; run++) await conn.execute('put', { n: 1 });
+          expect(await conn.scalar<number>('SELECT a FROM t')).to.equal(a);
+        }
+      }));
+
     it(`prepares again after DEALLOCATE ALL, ${place}`, () =>
       within(async (conn) => {
         await conn.scalar<number>('SELECT a FROM t');

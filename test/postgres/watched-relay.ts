@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type ListenOptions, type Socket } from 'node:net';
+import { pipeline } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 export const CANCEL_REQUEST = 80877102;
@@ -9,6 +10,15 @@ export const TLS_REQUEST = 80877103;
 export async function watchedRelay(serverPort: number, where: ListenOptions, cancelDelay = 0) {
   const openings: number[] = [];
   const sockets: Socket[] = [];
+  let hook: { pattern: RegExp; act: () => Promise<unknown> } | undefined;
+  async function* watch(chunks: AsyncIterable<Buffer>) {
+    for await (const chunk of chunks) {
+      const due = hook?.pattern.test(chunk.toString('latin1')) && hook;
+      if (due) hook = undefined;
+      if (due) await due.act();
+      yield chunk;
+    }
+  }
   const relay = createServer((client) => {
     sockets.push(client.on('error', () => {}));
     client.once('data', async (first) => {
@@ -18,12 +28,15 @@ export async function watchedRelay(serverPort: number, where: ListenOptions, can
       const server = connect(serverPort, '127.0.0.1').on('error', () => client.destroy());
       sockets.push(server);
       server.write(first);
-      client.pipe(server).pipe(client);
+      server.pipe(client);
+      pipeline(client, watch, server, () => {});
     });
   });
   await once(relay.listen(where), 'listening');
   return {
     openings,
+    /** Acts once, before the first request that holds the pattern goes on to the server. */
+    beforeSending: (pattern: RegExp, act: () => Promise<unknown>) => void (hook = { pattern, act }),
     port: (relay.address() as AddressInfo).port,
     async [Symbol.asyncDispose]() {
       for (const socket of sockets) socket.destroy();

@@ -1,19 +1,34 @@
 import type { SqlText, Statement, TextParameter } from '../../core/driver/dialect.js';
 import { BindingError } from '../../core/errors.js';
+import { scan } from '../../core/sql/scanner.js';
 import { TEXT } from '../values/types.js';
 import { commandOf, PgStatement, type PgCommand, type Placeholder, type Wording } from './statement.js';
+import { syntax } from './syntax.js';
 
 const MOST_PLACEHOLDERS = 65_535;
 const STARTS_OPERAND = /(?:[(,]|\b(?:and|or|not|where|when|on|having|select))$/i;
 const NULL_TEST = /^\s+is\s+(?:not\s+)?null\b/i;
 
 export function textCommand({ statements, parameters }: SqlText): PgCommand {
-  return commandOf(
+  const command = commandOf(
     statements.map(
       (parts) =>
         new PgStatement(wordingOf(parts, parameters, true), () => wordingOf(parts, parameters, false)),
     ),
   );
+  // In a definition, such as a function's, `$1` means something else.
+  if (statements.some((parts, at) => command.statements[at].preparable && parts.some(hasNumberedParameter))) {
+    throw new BindingError(
+      'PARAMETER_SYNTAX',
+      'The SQL holds a parameter such as $1. Write @name in its place.',
+    );
+  }
+  return command;
+}
+
+function hasNumberedParameter(part: Part): boolean {
+  if (typeof part !== 'string' || !/\$\d/.test(part)) return false;
+  return scan(part, syntax).some(({ text, start }) => text === '$' && /\d/.test(part[start + 1] ?? ''));
 }
 
 /** With `share`, the uses of a parameter are one placeholder, which GROUP BY needs to see two expressions as equal. */

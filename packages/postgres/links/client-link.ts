@@ -108,7 +108,7 @@ export class ClientLink implements Link {
     const unsent = this.current?.state === 'queued';
     if (this.current && unsent) this.current.state = 'withdrawn';
     this.status = 'broken';
-    this.finish(this.current?.error ?? note(error, { kind: 'connection', transient: unsent }));
+    this.finish(note(this.current?.error ?? error, { kind: 'connection', transient: unsent }));
   };
 
   private readonly onEnd = (): void => this.onLost(new Error('The connection was closed'));

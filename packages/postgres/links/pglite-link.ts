@@ -73,7 +73,7 @@ export class PGliteLink implements Link {
       this.busyFor += performance.now() - started;
       if (reader.isBusy) throw new Error('PGlite ended its reply early');
     } catch (error) {
-      reader.fail(note(error, { kind: 'connection' }));
+      reader.fail(error);
       outcome ??= error;
     }
     this.hasSpoken = true;

@@ -1,6 +1,6 @@
 import { Socket, type SocketConstructorOpts } from 'node:net';
 import type { SessionStatus } from '../../core/driver/session.js';
-import { closedError, note } from '../errors.js';
+import { closedError } from '../errors.js';
 import type { Link, Reply } from '../protocol/link.js';
 import { MessageReader, type ErrorClass } from '../protocol/message-reader.js';
 import { MessageWriter } from '../protocol/message-writer.js';
@@ -63,7 +63,7 @@ export class SocketLink implements Link {
 
   close(discard: boolean): Promise<void> {
     const busy = this.reader.isBusy;
-    this.reader.fail(note(new Error('The connection was closed'), { kind: 'connection' }));
+    this.reader.fail(new Error('The connection was closed'));
     return endClient(this.client, discard || busy);
   }
 
@@ -76,7 +76,7 @@ export class SocketLink implements Link {
   }
 
   private fail(error: unknown): void {
-    this.reader.fail(note(error, { kind: 'connection' }));
+    this.reader.fail(error);
     this.socket.destroy();
   }
 }

@@ -1,4 +1,5 @@
 import type { SessionStatus } from '../../core/driver/session.js';
+import { note } from '../errors.js';
 import { int16At, int32At, textAt } from './bytes.js';
 import { statusOf, type Field, type Reply } from './link.js';
 
@@ -65,7 +66,7 @@ export class MessageReader {
   /** The connection is gone. The server's last words, if it had any, explain it best. */
   fail(error: unknown): void {
     this.status = 'broken';
-    this.finish(this.error ?? error);
+    this.finish(note(this.error ?? error, { kind: 'connection' }));
   }
 
   private collect(chunk: Buffer, from: number, length: number): number {

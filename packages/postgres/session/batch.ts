@@ -25,6 +25,7 @@ export class Batch implements Reply {
   private current: Step | undefined;
   private last: Step | undefined;
   private guardEnd: Step | undefined;
+  private trialBinds = 0;
   private started = false;
 
   constructor(
@@ -52,7 +53,8 @@ export class Batch implements Reply {
   /** Has the server compile a statement, or see that a prepared one is still right, and runs nothing. */
   check({ sql, declared, prepared }: Step): void {
     const { request } = this.channel.link;
-    if (prepared?.shape) return request.describeStatement(prepared.name);
+    // Describing a prepared statement checks it only where it has columns.
+    if (prepared?.shape?.columns.length) return request.describeStatement(prepared.name);
     request.parse('', sql, declared);
     request.describeStatement('');
   }
@@ -60,7 +62,10 @@ export class Batch implements Reply {
   /** Checks inside a savepoint. It ends before anything runs, so it never becomes a subtransaction that writes. */
   checkGuarded(steps: readonly Step[]): void {
     this.own(GUARD);
-    for (const step of steps) this.check(step);
+    for (const step of steps) {
+      if (!step.writes || !step.prepared?.shape) this.check(step);
+      else this.checkValues(step.prepared.name, step);
+    }
     this.own(GUARD_PASSED);
     this.guardEnd = this.last;
   }
@@ -104,6 +109,7 @@ export class Batch implements Reply {
   }
 
   bound(): void {
+    if (this.trialBinds > 0 && this.current === this.guardEnd) return void this.trialBinds--;
     this.started = true;
     const shape = this.current?.shape;
     if (shape) this.receiver?.start(shape, this.channel.link.binary);
@@ -141,6 +147,12 @@ export class Batch implements Reply {
     }
     this.error = error;
     this.settle();
+  }
+
+  /** A write still compiles when a column's type changes, so it is the values that show it. */
+  private checkValues(name: string, { values }: Step): void {
+    this.channel.link.request.bind('', name, values, NONE);
+    this.trialBinds++;
   }
 
   private add(step: Step): void {

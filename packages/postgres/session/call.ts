@@ -2,7 +2,7 @@ import type { Outcome, ResultSink, Values } from '../../core/driver/session.js';
 import { Negotiation } from '../commands/negotiate.js';
 import type { PgCommand, PgStatement, Typing } from '../commands/statement.js';
 import { quoteName } from '../commands/syntax.js';
-import { mayBeOutdated, note } from '../errors.js';
+import { afterRunning, mayBeOutdated, note } from '../errors.js';
 import { NONE } from '../protocol/link.js';
 import { Batch, GUARD_FAILED } from './batch.js';
 import type { Channel } from './channel.js';
@@ -62,8 +62,9 @@ export class Call {
       yield* this.returnedCursors();
       if (this.ownsTransaction) channel.throwIfStopped();
     } catch (error) {
+      const hasRun = started > 0;
       started = -1;
-      throw error;
+      throw hasRun ? afterRunning(error) : error;
     } finally {
       // A reader that leaves early keeps what the command did, unless that was only a part of it.
       await this.finish(started === command.statements.length);
@@ -107,7 +108,9 @@ export class Call {
     const batch = new Batch(channel, receiver);
     if (before === 'transaction') this.guard(batch, steps);
     // Rows cannot be taken back from the sink, so later statements are checked before the first one runs.
-    else for (let at = 1; at < steps.length; at++) if (steps[at].prepared?.shape) batch.check(steps[at]);
+    else
+      for (let at = 1; at < steps.length; at++)
+        if (steps[at].prepared?.shape?.columns.length) batch.check(steps[at]);
     for (const step of steps) this.write(batch, step);
     await channel.send(batch);
 
@@ -120,13 +123,19 @@ export class Call {
     if (!command.preparable) channel.checked.clear();
     else if (before === 'transaction')
       for (const { prepared } of steps) if (prepared) channel.checked.add(prepared);
-    if (receiver.isHolding) await receiver.release();
+    if (receiver.isHolding) await receiver.release().catch((error) => Promise.reject(afterRunning(error)));
     return true;
   }
 
   private stepOf(statement: PgStatement, typing: Typing): Step {
     const prepared = this.command.preparable ? this.channel.prepared?.entryFor(typing.key) : undefined;
-    const step = new Step(typing.wording.sql, typing.declared, typing.encode(this.values), prepared);
+    const step = new Step(
+      typing.wording.sql,
+      typing.declared,
+      typing.encode(this.values),
+      prepared,
+      statement.writes,
+    );
     return statement.verb === 'copy' ? step.withInput() : step;
   }
 
@@ -142,8 +151,10 @@ export class Call {
 
   /** A portal lasts only as long as its transaction. */
   private write(batch: Batch, step: Step): void {
-    if (this.limit && this.channel.link.status === 'transaction') batch.run(step, this.portal, this.limit);
-    else batch.run(step);
+    const { request, status } = this.channel.link;
+    if (!this.limit || status !== 'transaction') return batch.run(step);
+    request.closePortal(this.portal);
+    batch.run(step, this.portal, this.limit);
   }
 
   private async recover(
@@ -176,7 +187,6 @@ export class Call {
       yield;
       await this.read((batch) => batch.resume(this.portal, this.limit));
     }
-    if (this.limit) await this.closePortal();
   }
 
   private async *returnedCursors(): AsyncGenerator<void, void> {
@@ -200,19 +210,15 @@ export class Call {
     await this.receiver.release();
   }
 
-  private closePortal(): Promise<unknown> {
-    return this.channel.exchange(() => this.channel.link.request.closePortal(this.portal));
-  }
-
   private async finish(keep: boolean): Promise<void> {
     const { channel } = this;
     const commits = keep && !channel.stopped;
-    if (!this.ownsTransaction && !this.suspended) return;
+    if (!this.ownsTransaction && !(this.limit && channel.link.status === 'transaction')) return;
     await channel.afterCancel();
     try {
       if (channel.link.status === 'broken') return;
       if (this.ownsTransaction) await channel.command(commits ? 'COMMIT' : 'ROLLBACK');
-      else await this.closePortal();
+      else await channel.exchange(() => channel.link.request.closePortal(this.portal));
     } finally {
       this.ownsTransaction = false;
     }

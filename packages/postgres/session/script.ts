@@ -1,5 +1,5 @@
 import { lineAt, splitScript } from '../commands/script.js';
-import { sqlState } from '../errors.js';
+import { afterRunning, sqlState } from '../errors.js';
 import type { Channel } from './channel.js';
 import { Step } from './step.js';
 
@@ -13,7 +13,7 @@ export async function runScript(channel: Channel, script: string): Promise<void>
       else await channel.exchange((batch) => batch.run(new Step(sql).withInput(data)));
     } catch (error) {
       if (sqlState(error)) (error as Error).message += ` (in the statement at line ${lineAt(script, start)})`;
-      throw error;
+      throw afterRunning(error);
     }
   }
 }

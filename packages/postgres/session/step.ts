@@ -18,6 +18,7 @@ export class Step {
     readonly declared: readonly number[] = NONE,
     readonly values: readonly Encoded[] = NONE,
     readonly prepared?: Prepared,
+    readonly writes = false,
   ) {}
 
   withInput(data?: string | Uint8Array): this {
