@@ -2,9 +2,10 @@ import type { Outcome, ResultSink, Values } from '../../core/driver/session.js';
 import { Negotiation } from '../commands/negotiate.js';
 import type { PgCommand, PgStatement, Typing } from '../commands/statement.js';
 import { quoteName } from '../commands/syntax.js';
-import { afterRunning, mayBeOutdated, note } from '../errors.js';
+import { afterRunning } from '../errors.js';
 import { NONE } from '../protocol/link.js';
-import { Batch, GUARD_FAILED } from './batch.js';
+import { Attempt } from './attempt.js';
+import type { Batch } from './batch.js';
 import type { Channel } from './channel.js';
 import { Receiver } from './receiver.js';
 import { RoutineSink } from './routine-sink.js';
@@ -94,59 +95,24 @@ export class Call {
     return typing;
   }
 
-  /** False where the statements may have been out of date, and can be tried afresh with no harm done. */
+  /** False where the statements were out of date, and are to be tried afresh. */
   private async attempt(
     statements: readonly PgStatement[],
     typings: Typing[],
     mayRetry: boolean,
   ): Promise<boolean> {
-    const { channel, command, receiver } = this;
-    channel.throwIfStopped();
-    const steps = typings.map((typing, at) => this.stepOf(statements[at], typing));
-    const before = channel.link.status;
-    const delivered = receiver.recordsets;
-    const batch = new Batch(channel, receiver);
-    if (before === 'transaction') this.guard(batch, steps);
-    // Rows cannot be taken back from the sink, so later statements are checked before the first one runs.
-    else
-      for (let at = 1; at < steps.length; at++)
-        if (steps[at].prepared?.shape?.columns.length) batch.check(steps[at]);
-    for (const step of steps) this.write(batch, step);
+    const { channel, receiver } = this;
+    const attempt = new Attempt(channel, receiver, this.command, statements, typings, this.values);
+    const { batch } = attempt;
+    for (const step of attempt.steps) this.write(batch, step);
     await channel.send(batch);
+    if (batch.error) return attempt.recoverOrThrow(mayRetry).then(() => false);
 
-    if (batch.error) {
-      const undone = before === 'idle' && receiver.recordsets === delivered;
-      return this.recover(batch, statements, steps, mayRetry, undone);
-    }
+    attempt.succeeded();
     this.affected += batch.affected;
     this.suspended = batch.suspended;
-    if (!command.preparable) channel.checked.clear();
-    else if (before === 'transaction')
-      for (const { prepared } of steps) if (prepared) channel.checked.add(prepared);
     if (receiver.isHolding) await receiver.release().catch((error) => Promise.reject(afterRunning(error)));
     return true;
-  }
-
-  private stepOf(statement: PgStatement, typing: Typing): Step {
-    const prepared = this.command.preparable ? this.channel.prepared?.entryFor(typing.key) : undefined;
-    const step = new Step(
-      typing.wording.sql,
-      typing.declared,
-      typing.encode(this.values),
-      prepared,
-      statement.writes,
-    );
-    return statement.verb === 'copy' ? step.withInput() : step;
-  }
-
-  /** An error would end the transaction, so what may be out of date is first checked inside a savepoint. */
-  private guard(batch: Batch, steps: readonly Step[]): void {
-    const { checked } = this.channel;
-    // A routine is never safe: calling it takes no lock.
-    const doubtful = steps.filter(
-      ({ prepared }) => this.command.routine || (prepared?.shape && !checked.has(prepared)),
-    );
-    if (doubtful.length > 0) batch.checkGuarded(doubtful);
   }
 
   /** A portal lasts only as long as its transaction. */
@@ -155,31 +121,6 @@ export class Call {
     if (!this.limit || status !== 'transaction') return batch.run(step);
     request.closePortal(this.portal);
     batch.run(step, this.portal, this.limit);
-  }
-
-  private async recover(
-    { error, failedEarly, failedInGuard }: Batch,
-    statements: readonly PgStatement[],
-    steps: readonly Step[],
-    mayRetry: boolean,
-    undone: boolean,
-  ): Promise<false> {
-    this.receiver.drop();
-    if (!failedEarly || !mayBeOutdated(error)) throw error;
-    const assumed = steps.some((step) => step.prepared?.shape || step.values.length > 0);
-    for (const { prepared } of steps) if (prepared) prepared.shape = undefined;
-    for (const statement of statements) statement.forgetTypings();
-    if (failedInGuard) await this.channel.command(GUARD_FAILED);
-
-    const harmless = failedInGuard || (undone && (steps.length === 1 || this.isAtomic()));
-    if (mayRetry && assumed && harmless) return false;
-    throw this.command.routine ? note(error, { stale: true }) : error;
-  }
-
-  private isAtomic(): boolean {
-    return this.command.statements.every(
-      (statement) => !statement.controlsTransaction && statement.verb !== 'call',
-    );
   }
 
   private async *remainingRows(): AsyncGenerator<void, void> {
