@@ -127,6 +127,7 @@ describeOnAll('bulk copy', (db) => {
 
   it('refuses an unknown table, records that fill no column, and a bad batch size', async () => {
     await rejection(db.conn.bulkCopy('brew; DROP TABLE brew', brews(1)), BindingError);
+    await rejection(db.conn.bulkCopy(undefined!, brews(1)), SqlfaceError, 'name of a table');
     await rejection(db.conn.bulkCopy('no_such_table', brews(1)), BindingError, 'no_such_table');
     await rejection(db.conn.bulkCopy('tasting_note', brews(1)), BindingError, 'tasting_note');
     await rejection(db.conn.bulkCopy('brew', brews(1), { batchSize: 0 }), SqlfaceError, 'batchSize');

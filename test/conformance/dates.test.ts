@@ -80,6 +80,13 @@ describeOnAll('values: dates and times', (db) => {
     });
   }
 
+  it('reads a timestamp into a string as ISO 8601, or on SQLite as it is stored', async () => {
+    const text = await db.conn.scalar<string>(
+      await stored(db, db.types.timestamp, "'2024-03-10 02:30:00.125'"),
+    );
+    expect(text).to.equal(db.is('sqlite') ? '2024-03-10 02:30:00.125' : '2024-03-10T02:30:00.125Z');
+  });
+
   it('reads a time of day as a string', async () => {
     expect(await db.conn.scalar<string>(await stored(db, 'time', "'13:45:07'"))).to.match(
       /^13:45:07(\.0+)?$/,

@@ -3,6 +3,13 @@ import { BindingError, MappingError } from 'sqlface';
 import { describeOnAll, rejection } from '../support/index.js';
 import { stored } from './stored.js';
 
+export class Tree {
+  constructor(
+    readonly n: number,
+    readonly branches: Tree[] = [],
+  ) {}
+}
+
 describeOnAll('values: enums and unions', (db) => {
   enum Size {
     Half = 1,
@@ -67,6 +74,22 @@ describeOnAll('values: JSON', (db) => {
     expect(await db.conn.single<{ log: { at: Date; big: bigint }[] }>(sql)).to.eql({
       log: [{ at: new Date('2024-03-10T02:30:00Z'), big: 9007199254740993n }],
     });
+  });
+
+  it('builds classes, and holds their constructors to their types', async () => {
+    const tree = await db.conn.scalar<Tree>(`SELECT '{"n": 1, "branches": [{"n": 2}]}'`);
+    expect(tree.branches[0]).to.be.instanceOf(Tree).and.eql(new Tree(2));
+    await rejection(db.conn.scalar<Tree>(`SELECT '{"branches": []}'`), MappingError, '"n"');
+  });
+
+  it('reads an absent key as null or an empty list, as FOR JSON means it', async () => {
+    expect(await db.conn.scalar<{ a: number | null; b: string[] }>(`SELECT '{}'`)).to.eql({ a: null, b: [] });
+  });
+
+  it('gives a union the part that leaves the value as it is', async () => {
+    type Doc = { lists: (number[] | string[])[]; shapes: ({ n: number } | { n: string })[] };
+    const doc = { lists: [[1], ['01']], shapes: [{ n: 7 }, { n: '007' }] };
+    expect(await db.conn.scalar<Doc>(`SELECT '${JSON.stringify(doc)}'`)).to.eql(doc);
   });
 
   it('refuses text that is not JSON, or JSON of another shape', async () => {

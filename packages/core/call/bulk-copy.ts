@@ -26,18 +26,19 @@ export function bulkCopy(
   table: string,
   records: Records,
   type: Type,
-  options: BulkCopyOptions = {},
+  options: BulkCopyOptions | undefined,
 ): Promise<number> {
   return traced(scope.database, LABEL, table, async (trace) => {
     const visit = new Visit(currentScope(scope), LABEL);
     try {
+      if (typeof table !== 'string') throw invalidOption('table', 'the name of a table');
       if (!(Symbol.iterator in Object(records) || Symbol.asyncIterator in Object(records))) {
         throw invalidOption('records', 'an array, an iterable or an async iterable');
       }
-      const batchSize = checkedCount(options.batchSize ?? BATCH_SIZE, 'batchSize', 1);
+      const batchSize = checkedCount(options?.batchSize ?? BATCH_SIZE, 'batchSize', 1);
       await visit.enter(options);
       const found = await visit.guard(findTable(visit.session.catalog, table));
-      const load = new Load(visit, found, type, batchSize, options.onProgress);
+      const load = new Load(visit, found, type, batchSize, options?.onProgress);
       const count = await atomically(visit, () => load.run(records));
       if (trace) trace.event.rows = count;
       return count;

@@ -3,15 +3,9 @@ import { isScalar, type Member, type ObjectType, type Type, writeProperty } from
 import { toExpando } from '../mapping/expando.js';
 import { bestMatches } from '../support/names.js';
 import { toNumber } from './numbers.js';
-import {
-  type Convert,
-  firstFit,
-  fromJsonText,
-  naturalConverter,
-  type Origin,
-  scalarConverter,
-} from './scalars.js';
+import { type Convert, fromJsonText, naturalConverter, type Origin, scalarConverter } from './scalars.js';
 import { Unfit, wrongType } from './unfit.js';
+import { unionConverter } from './unions.js';
 
 /** A part of a JSON value that is already parsed. */
 const PARSED: Origin = { kind: 'dynamic' };
@@ -113,7 +107,13 @@ function compositeConverter(type: Type, origin: Origin, strict: boolean): Conver
     case 'object':
       return objectConverter(type, strict, part);
     case 'union':
-      return unionConverter(type.parts, origin, strict);
+      return unionConverter(
+        type.parts.map((choice) => ({
+          type: choice,
+          convert: presentConverter(choice, origin, strict, undefined),
+        })),
+        naturalConverter(origin),
+      );
     default:
       return (value) => value;
   }
@@ -138,10 +138,13 @@ function objectConverter(
     for (const { member, convert } of members) {
       const key = keyFor(member, source, names);
       if (key !== undefined) unclaimed.delete(key);
-      // FOR JSON leaves NULLs out.
+      const isNeeded = !allowsNull(member.type) && (!type.class || type.arguments.includes(member));
+      // FOR JSON leaves out NULLs and empty lists.
       if (key !== undefined || member.type.allowsNull) {
         values.set(member, convert(key === undefined ? null : source[key], member.name));
-      } else if (strict && !type.class && !allowsNull(member.type)) {
+      } else if (isNeeded && member.type.kind === 'array') {
+        values.set(member, []);
+      } else if (isNeeded && strict) {
         throw new Unfit('MISSING_COLUMN', `its JSON has no "${member.name}". Make that member optional`);
       }
     }
@@ -157,28 +160,6 @@ function keyFor(member: Member, source: object, memberNames: ReadonlySet<string>
   if (Object.hasOwn(source, name)) return name;
   const keys = Object.keys(source).filter((key) => key === member.name || !memberNames.has(key));
   return bestMatches(name, keys, String)[0] ?? keys.find((key) => key === member.name);
-}
-
-/** A part of the value's own kind is tried first, so that `string | number` changes neither. */
-function unionConverter(parts: readonly Type[], origin: Origin, strict: boolean): Convert {
-  const natural = naturalConverter(origin);
-  const choices = parts.map((type) => ({ type, convert: presentConverter(type, origin, strict, undefined) }));
-  return (value) => {
-    const plain = natural(value);
-    const kind = plain instanceof Date ? 'date' : typeof plain;
-    const isOwn = ({ type }: { type: Type }): boolean => type.kind === kind || type.kind === 'literal';
-    const ordered = [...choices.filter(isOwn), ...choices.filter((choice) => !isOwn(choice))];
-    return firstFit(
-      ordered.map((choice) => choice.convert),
-      value,
-      () => {
-        throw new Unfit(
-          'TYPE_MISMATCH',
-          'its value fits no part of the union. Widen the type, or fix the data',
-        );
-      },
-    );
-  };
 }
 
 function asArray(value: unknown): unknown[] {

@@ -7,7 +7,11 @@ export async function createMysql(): Promise<Scratch> {
   const create = `CREATE DATABASE ${name} CHARACTER SET utf8mb4`;
 
   async function run(sql: string): Promise<unknown> {
-    const connection = await createConnection({ uri: serverUrl, multipleStatements: true });
+    const connection = await createConnection({
+      uri: serverUrl,
+      multipleStatements: true,
+      disableEval: true,
+    });
     return (await connection.query(sql).finally(() => connection.end()))[0];
   }
 
