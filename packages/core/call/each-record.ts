@@ -41,6 +41,7 @@ export async function runEach(
       const execution = new Execution(plan, binder, args.with(index, record), options?.returns, trace);
       const outcome = visit.session.run(execution.command, execution.values, execution.sink);
       results.push(execution.finish('then' in outcome ? await visit.guard(outcome) : outcome, merges));
+      visit.hasRun = true;
       counted &&= execution.assembly.recordsets === 0;
     }
   };
