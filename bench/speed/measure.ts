@@ -6,7 +6,7 @@ export const TWIN = 'sqlface again';
 
 /** Turns are short and many, so that a slow moment of the machine falls on every contestant alike. */
 const TURN_MS = 15;
-const WARM_UP_MS = 400;
+const WARM_UP_MS = 600;
 const FEWEST_ROUNDS = 7;
 
 /** Microseconds for one call, in each round. `cpu` is this process's share: the rest is the server and the wait. */

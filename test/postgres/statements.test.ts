@@ -6,6 +6,7 @@ const ours = (conn: Commands) =>
   conn.scalar<number>(`SELECT count(*) FROM pg_prepared_statements WHERE name LIKE 'sqlface%'`);
 
 describeOn(dialects('postgres'), 'prepared statements', (db) => {
+  db.setUp(`CREATE FUNCTION run(sql text) RETURNS void LANGUAGE plpgsql AS 'BEGIN EXECUTE sql; END'`);
   beforeEach(() =>
     db.run(`
       DROP TABLE IF EXISTS t; CREATE TABLE t (id int, a int); INSERT INTO t VALUES (1, 2);
@@ -72,6 +73,25 @@ describeOn(dialects('postgres'), 'prepared statements', (db) => {
           expect(await conn.scalar<number>('SELECT a FROM t')).to.equal(a);
         }
       }));
+
+    for (const [kind, returns] of [
+      ['FUNCTION', 'RETURNS void'],
+      ['PROCEDURE', ''],
+    ]) {
+      it(`sends a parameter with a default that a ${kind.toLowerCase()} gains unannounced, ${place}`, () =>
+        within(async (conn) => {
+          // Through a function, so that nothing in the text tells of a change of schema.
+          const define = (parameters: string, value: string) =>
+            conn.execute(`SELECT run(@sql)`, {
+              sql: `DROP ROUTINE IF EXISTS "it's\\"; CREATE ${kind} "it's\\"(${parameters}) ${returns} LANGUAGE sql AS 'UPDATE t SET a = ${value}'`,
+            });
+          await define('n int', 'n');
+          for (let run = 0; run < 2; run++) await conn.execute(`"it's\\"`, { n: 1, extra: 10 });
+          await define('n int, extra int = 5', 'n + extra');
+          await conn.execute(`"it's\\"`, { n: 1, extra: 10 });
+          expect(await conn.scalar<number>('SELECT a FROM t')).to.equal(11);
+        }));
+    }
 
     it(`prepares again after DEALLOCATE ALL, ${place}`, () =>
       within(async (conn) => {

@@ -7,6 +7,11 @@ export function quoteName(...parts: string[]): string {
   return parts.map((part) => `"${part.replaceAll('"', '""')}"`).join('.');
 }
 
+/** For names from the catalog, never for a value. */
+export function quoteText(text: string): string {
+  return `E'${text.replace(/['\\]/g, '$&$&')}'`;
+}
+
 /** The protocol ends SQL at a NUL, and would read the rest as something else. */
 export function refuseNul(sql: string): void {
   if (sql.includes('\0'))

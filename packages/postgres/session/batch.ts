@@ -53,8 +53,9 @@ export class Batch implements Reply {
   /** Has the server compile a statement, or see that a prepared one is still right, and runs nothing. */
   check({ sql, declared, prepared }: Step): void {
     const { request } = this.channel.link;
-    // Describing a prepared statement checks it only where it has columns.
-    if (prepared?.shape?.columns.length) return request.describeStatement(prepared.name);
+    if (prepared?.shape) request.describeStatement(prepared.name);
+    // Where it has no columns, that shows only that it exists.
+    if (prepared?.shape?.columns.length) return;
     request.parse('', sql, declared);
     request.describeStatement('');
   }
