@@ -24,8 +24,8 @@ const { createUnplugin } = require('unplugin') as typeof import('unplugin', {
   with: { 'resolution-mode': 'import' },
 });
 
-const plugin = createUnplugin((options: Options | undefined) => {
-  const host = new BundlerHost(options?.tsconfig);
+const plugin = createUnplugin((options: Options | undefined, { framework }) => {
+  const host = new BundlerHost(options?.tsconfig, framework === 'webpack');
   let server: ViteServer | undefined;
   return {
     name: 'sqlface',
@@ -75,4 +75,5 @@ export const esbuild: PluginFactory = (options) => plugin.esbuild(options);
 export const rollup: PluginFactory = (options) => plugin.rollup(options);
 export const webpack: PluginFactory = (options) => plugin.webpack(options);
 
-export default { vite, esbuild, rollup, webpack };
+// A default import is then this module, whichever way the importer treats CommonJS.
+Object.assign(exports, { default: exports });

@@ -23,6 +23,7 @@ interface Pour { glass: Glass }
 interface Tasting extends Pour { notes: string }
 abstract class Vessel { id = 0; }
 class Mug extends Vessel {}
+interface Tray { top: { id: number }; rest: Readonly<Glass>[] }
 interface Order { samplers: { beers: Beer[] }[]; makers: models.Maker[] }
 
 interface Crud<T, Key = number> {
@@ -74,6 +75,11 @@ interface Tags {
   /** @recordset 0 Beer, Glass together */
   together(): Promise<Beer[]>;
   pour(): Promise<Pour>;
+  /**
+   * @recordset 0 Tray, Glass
+   * @recordset 1 Glass child
+   */
+  trays(): Promise<Tray[]>;
   /** @recordset 0 Mug */
   mugs(): Promise<Vessel[]>;
   /** @recordset 1 Mug child */
@@ -203,6 +209,10 @@ describe('transformer: contracts', () => {
   it('lets a tag name the subclass for an abstract row or member', () => {
     const named = (name) => c.tags.types[method(c.tags, name).recordsets[0].types[0]].class().name;
     expect([named('mugs'), named('shelves')]).to.eql(['Mug', 'Mug']);
+  });
+
+  it('lets a record go to a member whose type has its shape and no name', () => {
+    expect(method(c.tags, 'trays').recordsets.map(({ types }) => types.length)).to.eql([2, 1]);
   });
 
   it('takes only what an abstract class leaves abstract', () => {

@@ -58,11 +58,17 @@ export class RecordShapes {
   }
 
   /** By name, as the run time goes. */
-  isA(value: TypeRef, declared: TypeRef): boolean {
+  private isA(value: TypeRef, declared: TypeRef): boolean {
     const [have, want] = [this.at(value), this.at(declared)];
     if (have.kind !== 'object' || want.kind !== 'object')
       return have.kind === want.kind || this.isOpen(declared);
     return have.id === want.id || !!have.bases?.includes(want.id);
+  }
+
+  /** As the run time picks a member unasked: by name, or by shape where the member's type has no name. */
+  belongsIn(value: TypeRef, declared: TypeRef): boolean {
+    const isUnnamed = this.at(declared).kind === 'object' && /[<{]/.test(this.name(declared));
+    return isUnnamed ? this.fits(value, declared) : this.isA(value, declared);
   }
 
   /** By name or by shape. */

@@ -101,7 +101,7 @@ function checkGraph(types: readonly TypeRef[], together: boolean, shapes: Record
     const earlier = types.slice(0, before + 1);
     const places = earlier
       .flatMap((owner) => shapes.members(owner))
-      .filter((member) => shapes.isA(type, shapes.recordOf(member.type)));
+      .filter((member) => shapes.belongsIn(type, shapes.recordOf(member.type)));
     if (places.some((member) => together || !shapes.isList(member.type))) return;
     if (earlier.some((owner) => shapes.isOpen(owner))) return;
     const name = shapes.name(type);
@@ -139,7 +139,9 @@ function respell(set: Resolved, root: TypeRef | undefined, shapes: RecordShapes)
   if (mode === 'child' && into && !shapes.fits(child, shapes.recordOf(into.type))) {
     throw new TagError(`${parentName}.${into.name} cannot hold a ${childName}. Name a list of ${childName}.`);
   }
-  const hasPlace = shapes.members(parent).some((member) => shapes.isA(child, shapes.recordOf(member.type)));
+  const hasPlace = shapes
+    .members(parent)
+    .some((member) => shapes.belongsIn(child, shapes.recordOf(member.type)));
   if (mode === 'child' && !into && !hasPlace) {
     throw new TagError(
       `${parentName} has no list of ${childName} to put the children in. Add one, or name it with into=, or name their parents with parents=.`,

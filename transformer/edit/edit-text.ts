@@ -34,7 +34,10 @@ export class Imports {
   }
 }
 
-/** Makes the edits of TreeEditor in TypeScript text, which still type-checks for a loader that looks. */
+/**
+ * Makes the edits of TreeEditor in TypeScript text. It still type-checks, for a loader that looks, and
+ * no line moves, for one that drops our source map.
+ */
 export function editText(plan: FilePlan, text: Text): void {
   const imports = new Imports('__sqlfaceModule');
   for (const { call, capture } of plan.calls) addData(call, `${capture.name}()`, text);
@@ -46,10 +49,14 @@ export function editText(plan: FilePlan, text: Text): void {
   const { statements } = plan.file;
   const firstOwn = statements.findIndex((statement) => !isPreamble(statement));
   const position = firstOwn > 0 ? statements[firstOwn - 1].end : statements[0].getStart();
-  for (const statement of imports.statements) text.appendLeft(position, `\n// @ts-ignore\n${statement}\n`);
+  for (const statement of imports.statements)
+    text.appendLeft(position, `${firstOwn > 0 ? ';' : ''}${statement}`);
   for (const { scope, code } of builders) {
     const hasBrace = ts.isBlock(scope) || ts.isModuleBlock(scope);
-    text.appendLeft(hasBrace ? scope.end - 1 : scope.end, `\n${code}\n`);
+    text.appendLeft(
+      hasBrace ? scope.end - 1 : scope.end,
+      ts.isSourceFile(scope) ? `\n${code}\n` : `;${code}`,
+    );
   }
 }
 

@@ -1,7 +1,8 @@
 import { type Compiler, type TS, ts, useCompiler } from '../compiler.js';
 import type { FilePlan } from '../engine.js';
-import { type Extensions, specifiersOf } from './class-import.js';
+import type { Extensions } from './class-import.js';
 import { TreeEditor } from './edit-tree.js';
+import { fileExtensions } from './extensions.js';
 
 const edited = new WeakMap<TS.TransformationContext, Set<TS.SourceFile>>();
 
@@ -20,7 +21,7 @@ export function createTransformer(
     edited.set(context, done.add(parsed));
 
     const commonJs = emitsCommonJs(file, context.getCompilerOptions());
-    const plan = planFor(parsed, commonJs ? 'none' : usualExtensions(parsed));
+    const plan = planFor(parsed, commonJs ? 'none' : fileExtensions(parsed));
     useCompiler(compiler);
     return plan.calls.length ? new TreeEditor(plan, context, parsed, commonJs).edit(file) : file;
   };
@@ -33,15 +34,4 @@ function emitsCommonJs(file: TS.SourceFile, { module, target }: TS.CompilerOptio
   return module !== Kind.Preserve && file.fileName.endsWith('.cts')
     ? file.impliedNodeFormat === Kind.CommonJS || module === Kind.CommonJS
     : module === Kind.CommonJS && !file.fileName.endsWith('.mts');
-}
-
-/** Node needs an extension, so it is left out only where the file's own imports leave it out. */
-function usualExtensions(file: TS.SourceFile): Extensions {
-  const values = specifiersOf(file).filter(
-    ({ text, parent }) =>
-      text.startsWith('.') && ts.isImportDeclaration(parent) && !parent.importClause?.isTypeOnly,
-  );
-  return values.length && values.every(({ text }) => !/\.([cm]?[jt]sx?|json)$/.test(text))
-    ? 'none'
-    : 'output';
 }

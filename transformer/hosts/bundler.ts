@@ -1,6 +1,10 @@
 import { existsSync } from 'node:fs';
+import type { TS } from '../compiler.js';
 import { BuildError } from '../diagnostics.js';
+import type { Extensions } from '../edit/class-import.js';
 import { editText } from '../edit/edit-text.js';
+import { projectExtensions } from '../edit/extensions.js';
+import { Engine } from '../engine.js';
 import { compilerPath } from '../project/config.js';
 import type { Project } from '../project/project.js';
 import { SOURCE_FILE, Workspace } from '../project/workspace.js';
@@ -24,9 +28,14 @@ export class BundlerHost {
   private readonly workspace: Workspace;
   /** For each file with a call of ours, the files that bear on it. */
   private readonly inputs = new Map<string, ReadonlySet<string>>();
+  private readonly extensions = new WeakMap<TS.Program, Extensions>();
   private mayHaveChanged = false;
 
-  constructor(tsconfig?: string) {
+  /** `isChecked` says that a loader may type-check our edits, and so refuse an import of a `.ts` file. */
+  constructor(
+    tsconfig: string | undefined,
+    private readonly isChecked: boolean,
+  ) {
     this.workspace = new Workspace(undefined, tsconfig);
   }
 
@@ -42,7 +51,9 @@ export class BundlerHost {
   /** Gives TypeScript, for the bundler to compile as it does any other. */
   edit(file: string, code: string, watch: Watch): Output | undefined {
     this.refresh();
-    const { plan, project } = this.workspace.plan(file, code, 'source');
+    const project = this.workspace.projectFor(file);
+    const { program, file: source } = project.open(compilerPath(file), code);
+    const plan = Engine.of(program).plan(source, this.extensionsIn(program));
     if (plan.calls.length || plan.report.diagnostics.length)
       this.follow(file, project, plan.report.files, watch);
     if (plan.report.diagnostics.length) throw new BuildError(plan.report.diagnostics);
@@ -65,6 +76,15 @@ export class BundlerHost {
       if (read.size) this.follow(file, project, read, watch);
     });
     return { code, map: JSON.stringify({ ...(JSON.parse(map) as object), sources: [file] }) };
+  }
+
+  private extensionsIn(program: TS.Program): Extensions {
+    if (!this.isChecked) return 'source';
+    if (!this.extensions.has(program)) {
+      const own = program.getSourceFiles().filter((file) => !file.isDeclarationFile);
+      this.extensions.set(program, projectExtensions(own, program));
+    }
+    return this.extensions.get(program)!;
   }
 
   private refresh(): void {

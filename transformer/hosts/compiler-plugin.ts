@@ -68,7 +68,7 @@ function compilerOf(program: TS.Program): Compiler {
   return (loaded.find(made) as Compiler | undefined) ?? useOwnCompiler();
 }
 
-export interface TsJestCompiler {
+interface TsJestCompiler {
   readonly configSet: { readonly compilerModule: Compiler };
   readonly program?: TS.Program;
   readonly _languageService?: TS.LanguageService;

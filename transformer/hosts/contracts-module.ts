@@ -2,8 +2,9 @@ import { type TS, ts } from '../compiler.js';
 import { compare } from '../describe/ancestry.js';
 import { type TaggedRepository, taggedRepositories } from '../describe/tagged-repositories.js';
 import { Report } from '../diagnostics.js';
-import { type Extensions, type ImportSite, relativeSpecifier, specifiersOf } from '../edit/class-import.js';
+import { type Extensions, type ImportSite, relativeSpecifier } from '../edit/class-import.js';
 import { Imports } from '../edit/edit-text.js';
+import { projectExtensions } from '../edit/extensions.js';
 import { type Contract, Engine } from '../engine.js';
 import type { WholeProject } from '../project/whole-project.js';
 
@@ -22,7 +23,7 @@ export function contractsModule(whole: WholeProject, path: string, extensions?: 
   const report = new Report();
   const files = whole.files.filter(({ fileName }) => fileName !== path);
   const file = ts.createSourceFile(path, '', ts.ScriptTarget.Latest);
-  const site: ImportSite = { program, file, extensions: extensions ?? usualExtensions(files, program) };
+  const site: ImportSite = { program, file, extensions: extensions ?? projectExtensions(files, program) };
   const imports = new Imports('module');
   const constants = new Map<string, string>();
 
@@ -99,13 +100,4 @@ function typeReference(
     exported &&
     `import(${JSON.stringify(relativeSpecifier(file.fileName, '.', home, extensions))}).${exported.name}`
   );
-}
-
-function usualExtensions(files: readonly TS.SourceFile[], program: TS.Program): Extensions {
-  const written = files.flatMap(specifiersOf).flatMap(({ text }) => (text.startsWith('.') ? text : []));
-  if (written.some((text) => /\.[cm]?tsx?$/.test(text))) return 'source';
-  if (written.some((text) => /\.[cm]?js$/.test(text))) return 'output';
-  if (written.length) return 'none';
-  const { allowImportingTsExtensions, configFilePath } = program.getCompilerOptions();
-  return allowImportingTsExtensions || !configFilePath ? 'source' : 'output';
 }

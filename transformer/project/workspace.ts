@@ -1,6 +1,4 @@
 import { type TS, ts, useOwnCompiler } from '../compiler.js';
-import type { Extensions } from '../edit/class-import.js';
-import { Engine, type FilePlan } from '../engine.js';
 import { compilerPath, type Config, defaultConfig, nearest, readConfig, inBuildOrder } from './config.js';
 import { Project } from './project.js';
 import { stampOf } from './stamp.js';
@@ -40,13 +38,6 @@ export class Workspace {
       this.projects.set(config.path, new Project(config, this.overrides(config.parsed.options)));
     }
     return this.projects.get(config.path)!;
-  }
-
-  /** For hosts that edit a file which they have read themselves. */
-  plan(file: string, text: string, extensions: Extensions): { plan: FilePlan; project: Project } {
-    const project = this.projectFor(file);
-    const opened = project.open(compilerPath(file), text);
-    return { plan: Engine.of(opened.program).plan(opened.file, extensions), project };
   }
 
   /** Call when files may have changed. */
