@@ -1,5 +1,8 @@
 import { expect } from 'chai';
-import { tsconfig } from '../transformer/sandbox.mjs';
+import { Sandbox, tsconfig } from '../transformer/sandbox.mjs';
+
+/** As source text. The routes take turns with one database, because PGlite is slow to make one. */
+export const DATABASE = JSON.stringify(`pglite:${new Sandbox().path('data')}`);
 
 export const PLUGIN = { plugins: [{ transform: 'sqlface/transformer' }] };
 
@@ -39,7 +42,7 @@ export function app({ type = 'module', ...options } = {}) {
       interface Unused { padding: 'so that lines move when types go' }
 
       export async function report(): Promise<string> {
-        const conn = await connect('pglite:');
+        const conn = await connect(${DATABASE});
         const beers = conn.as<Beers>();
         const said: unknown[] = [await beers.named('Stout'), await beers.tag()];
         said.push(await conn.scalar<number>("SELECT '41'") + 1);

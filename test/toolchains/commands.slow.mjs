@@ -1,6 +1,16 @@
 import { expect } from 'chai';
 import { tsconfig } from '../transformer/sandbox.mjs';
-import { app, changeTag, EXPECTED, expectBuildError, PLUGIN, quickApp, runBuilt, STAGES } from './app.mjs';
+import {
+  app,
+  changeTag,
+  DATABASE,
+  EXPECTED,
+  expectBuildError,
+  PLUGIN,
+  quickApp,
+  runBuilt,
+  STAGES,
+} from './app.mjs';
 import { projectOn } from './install.mjs';
 
 const REGISTER = ['--import', 'sqlface/register'];
@@ -42,7 +52,7 @@ describe('sqlface generate', () => {
     }
     files['src/main.ts'] = `import { connect } from 'sqlface';
       import { contracts } from './contracts.generated.${extension}';
-      const conn = await connect('pglite:');
+      const conn = await connect(${DATABASE});
       console.log(String(await conn.as(contracts.Beers).named('Stout')));
       await conn.close();`;
     const project = await projectOn(7, files);
