@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { type Connection, DatabaseError, TransactionError } from 'sqlface';
-import { describeOn, describeOnAll, dialects, rejection } from '../../support/index.js';
+import { BindingError, type Connection, DatabaseError, TransactionError } from 'sqlface';
+import { describeOn, describeOnAll, dialects, rejection, routine } from '../../support/index.js';
 import { type IAccounts, setUpAccounts } from './accounts.js';
 
 describeOnAll('a transaction that goes wrong', (db) => {
@@ -106,5 +106,15 @@ describeOn(dialects('postgres', 'sqlite'), 'a commit that the server refuses', (
     const committing = db.conn.transaction((tx) => tx.execute('INSERT INTO card VALUES (9)'));
     expect((await rejection(committing, DatabaseError)).kind).to.equal('foreignKey');
     expect(await db.conn.scalar<number>('SELECT count(*) FROM card')).to.equal(0);
+  });
+});
+
+describeOn(dialects('mysql'), 'a list whose procedure commits', (db) => {
+  const { notes } = setUpAccounts(db);
+  db.setUp(routine('keep_note(words varchar(20))', 'INSERT INTO note (body) VALUES (@words); COMMIT'));
+
+  it('is not run again over a later record that does not fit', async () => {
+    await rejection(db.conn.insertList('keep_note', [{ words: 'a' }, {}]), BindingError);
+    expect(await notes()).to.eql(['a']);
   });
 });
