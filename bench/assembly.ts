@@ -2,11 +2,12 @@
 import { ok } from 'node:assert';
 import { cpus } from 'node:os';
 import { connect, type Connection, returns, some, together } from 'sqlface';
+import { createPostgres } from '../test/support/engines/postgres.js';
 
 const PARENTS = 100_000;
 const CHILDREN_EACH = 10;
 const LIMIT = 15;
-const ROUNDS = Number(process.argv[2] ?? 3);
+const ROUNDS = Number(process.argv[2] ?? 5);
 
 interface Child {
   id: number;
@@ -20,25 +21,25 @@ interface Parent {
 
 /** The children of one parent lie far apart, which is the hard case for grouping. */
 const CHILDREN = `
-  SELECT n % @parents AS parent_id, n AS id, 'child' AS name
-  FROM numbers WHERE n < @parents * ${CHILDREN_EACH}`;
+  SELECT n % @parents::int AS parent_id, n AS id, 'child' AS name
+  FROM generate_series(0, @parents::int * ${CHILDREN_EACH} - 1) n`;
 
 const WAYS: Record<string, (conn: Connection, parents: number) => Promise<Parent[]>> = {
   'two recordsets': (conn, parents) =>
     conn.query(
-      `SELECT n AS id FROM numbers WHERE n < @parents; ${CHILDREN}`,
+      `SELECT n AS id FROM generate_series(0, @parents::int - 1) n; ${CHILDREN}`,
       { parents },
       returns(some<Parent>()).thenChildren(some<Child>()),
     ),
   'one join': (conn, parents) =>
     conn.query(
-      `SELECT parent_id AS id, id, name FROM (${CHILDREN})`,
+      `SELECT parent_id AS id, id, name FROM (${CHILDREN}) c`,
       { parents },
       returns(together<Parent, Child>()),
     ),
 };
 
-/** Milliseconds of this process's CPU time, collector threads included, so that other programs do not count. */
+/** Milliseconds of this process's CPU time, collector threads included, so that the server does not count. */
 async function cost(read: () => Promise<Parent[]>, parents: number): Promise<number> {
   const start = process.cpuUsage();
   const result = await read();
@@ -51,14 +52,10 @@ function median(values: number[]): number {
   return [...values].sort((a, b) => a - b)[values.length >> 1];
 }
 
-async function main(): Promise<void> {
-  await using conn = await connect('sqlite::memory:');
-  await conn.script(`
-    CREATE TABLE numbers (n INTEGER PRIMARY KEY);
-    WITH RECURSIVE up(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM up LIMIT ${PARENTS * CHILDREN_EACH})
-    INSERT INTO numbers SELECT n FROM up`);
-
-  console.log(`Node ${process.version}, ${cpus()[0].model}; SQLite in memory; median of ${ROUNDS} rounds`);
+async function compare(conn: Connection): Promise<void> {
+  console.log(
+    `Node ${process.version}, ${cpus()[0].model}; rows from PostgreSQL; median of ${ROUNDS} rounds`,
+  );
   for (const [name, way] of Object.entries(WAYS)) {
     const run = (parents: number): Promise<number> => cost(() => way(conn, parents), parents);
     await run(PARENTS / 10);
@@ -73,6 +70,16 @@ async function main(): Promise<void> {
     const times = `${median(small).toFixed(0)} ms for a tenth, ${median(large).toFixed(0)} ms for ${PARENTS} parents`;
     console.log(`${name}: ${times}: ${ratio.toFixed(1)} times (at most ${LIMIT})`);
     if (ratio > LIMIT) process.exitCode = 1;
+  }
+}
+
+async function main(): Promise<void> {
+  const database = await createPostgres();
+  try {
+    await using conn = await connect(database.url);
+    await compare(conn);
+  } finally {
+    await database.drop();
   }
 }
 

@@ -46,17 +46,23 @@ class ListCollector extends Collector {
   constructor(
     private readonly layout: Layout,
     private readonly records: unknown[],
-    private readonly limit: number,
+    /** Counted down, since a stream empties the list as it goes. */
+    private room: number,
     faults: Faults,
   ) {
     super(layout.uses, faults);
   }
 
   protected add(values: readonly unknown[]): void {
-    const { records, layout } = this;
-    if (records.length >= this.limit) return;
+    const { layout } = this;
+    if (this.room === 0) return;
     const record = layout.parts[0].read(values);
-    if (!layout.isDocument) records.push(record);
-    else for (const item of (record as unknown[]).slice(0, this.limit - records.length)) records.push(item);
+    if (!layout.isDocument) return this.keep(record);
+    for (const item of record as unknown[]) if (this.room > 0) this.keep(item);
+  }
+
+  private keep(record: unknown): void {
+    this.records.push(record);
+    if (this.room !== Infinity) this.room--;
   }
 }

@@ -129,8 +129,14 @@ export function parentReference(
   const key = parentKey() ?? [];
   const namesakes = key.map((part) => find(referenceNames(parent, part).map(foldedAs)));
   if (key.length === 0 || !namesakes.every((member) => member !== undefined)) return undefined;
-  const isOwnKey = isA(child, parent) && namesakes.every((member, at) => member.name === key[at].name);
-  return isOwnKey ? undefined : namesakes;
+  return isOwnKey(child, namesakes, parent, key) ? undefined : namesakes;
+}
+
+/** Where parent and child are of one family, as Manager and Employee are, each has the key for itself. */
+function isOwnKey(child: Type, members: readonly Member[], parent: Type, key: readonly Member[]): boolean {
+  if (!members.every((member, at) => member.name === key[at].name)) return false;
+  const isNamedAfterChild = key.length === 1 && namesOf(child).some((name) => foldedAs(`${name}Id`)(key[0]));
+  return isNamedAfterChild || isA(child, parent) || isA(parent, child);
 }
 
 /** What a child may call this part of its parent's key. */

@@ -42,61 +42,67 @@ function innerKey({ type, filled, indexes }: Part, at: number, parts: readonly P
   return (values) => JSON.stringify(indexes.map((index) => keyOf(values[index])));
 }
 
-/** The records of one level under one owner, in first-seen order. */
-interface Group {
-  readonly records: unknown[];
-  readonly byKey: Map<Key, Entry>;
-}
+/** Up to this many keys, a scan costs less time and memory than a Map. */
+const FEW = 16;
 
-interface Entry {
-  readonly record: unknown;
-  readonly level: Level;
-  /** One for each inner level. */
-  readonly groups: readonly Group[];
+/** The records of one level under one owner, in first-seen order. */
+class Group {
+  /** For each record in turn, one group for each inner level. */
+  inner: Group[] | undefined = undefined;
+  private readonly keys: Key[] = [];
+  private positions: Map<Key, number> | undefined = undefined;
+
+  constructor(readonly records: unknown[] = []) {}
+
+  positionOf(key: Key): number {
+    if (key === undefined) return -1;
+    return this.positions ? (this.positions.get(key) ?? -1) : this.keys.indexOf(key);
+  }
+
+  add(key: Key, record: unknown, innerLevels: number): number {
+    const position = this.records.push(record) - 1;
+    if (this.positions) this.positions.set(key, position);
+    else if (this.keys.push(key) > FEW) this.positions = new Map(this.keys.map((known, at) => [known, at]));
+    for (let count = 0; count < innerLevels; count++) (this.inner ??= []).push(new Group());
+    return position;
+  }
 }
 
 /** Folds the rows of a join into records with lists. */
 export class Folding {
   private readonly roots = new Map<unknown[], Group>();
-  private readonly owners: Entry[] = [];
 
   constructor(private readonly levels: readonly Level[]) {}
 
-  /** `keyOfRow` overrides the key of the first level. */
+  /** `records` starts empty. `keyOfRow` overrides the key of the first level. */
   add(records: unknown[], values: readonly unknown[], keyOfRow = this.levels[0].key): void {
     let group = this.roots.get(records);
-    if (!group) this.roots.set(records, (group = { records, byKey: new Map() }));
+    if (!group) this.roots.set(records, (group = new Group(records)));
     this.fold(this.levels[0], group, values, keyOfRow(values));
   }
 
-  /** Hands the lists to their owners: inner ones first, so that a setter gets records that are whole. */
   end(): void {
-    for (const { record, level, groups } of this.owners.reverse()) {
-      level.inner.forEach((inner, at) => this.levels[inner].assign?.(record as object, groups[at].records));
-    }
+    for (const group of this.roots.values()) this.handOver(this.levels[0], group);
   }
 
   private fold(level: Level, group: Group, values: readonly unknown[], key: Key): void {
-    const { inner } = level;
-    let entry = key === undefined ? undefined : group.byKey.get(key);
-    if (!entry) {
-      const record = level.read(values);
-      group.records.push(record);
-      entry = inner.length > 0 ? this.newOwner(record, level) : LEAF;
-      if (key !== undefined) group.byKey.set(key, entry);
-    }
-    for (let at = 0; at < inner.length; at++) {
-      const below = this.levels[inner[at]];
-      if (!allNull(values, below.indexes)) this.fold(below, entry.groups[at], values, below.key(values));
+    const width = level.inner.length;
+    let position = group.positionOf(key);
+    if (position < 0) position = group.add(key, level.read(values), width);
+    for (let at = 0; at < width; at++) {
+      const below = this.levels[level.inner[at]];
+      if (allNull(values, below.indexes)) continue;
+      this.fold(below, (group.inner as Group[])[position * width + at], values, below.key(values));
     }
   }
 
-  private newOwner(record: unknown, level: Level): Entry {
-    const entry = { record, level, groups: level.inner.map(() => ({ records: [], byKey: new Map() })) };
-    this.owners.push(entry);
-    return entry;
+  /** Inner lists first, so that a setter gets records that are whole. */
+  private handOver(level: Level, { records, inner }: Group): void {
+    const width = level.inner.length;
+    inner?.forEach((group, at) => {
+      const below = this.levels[level.inner[at % width]];
+      this.handOver(below, group);
+      below.assign?.(records[Math.floor(at / width)] as object, group.records);
+    });
   }
 }
-
-/** Stands for every record that holds no others. */
-const LEAF = {} as Entry;

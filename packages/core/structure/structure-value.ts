@@ -79,10 +79,10 @@ export class StructureValue {
     const { role, records, captured } = step;
     const { id, groupBy, into, parents } = selectors;
     const given = (id ? 1 : 0) + (groupBy ? 2 : 0) + (into ? 4 : 0) + (parents ? 8 : 0);
-    const { columns, splitOn } = records.options;
-    const options = columns || splitOn ? JSON.stringify(records.options) : '';
+    const { columns, splitOn, together } = records.options;
+    const options = columns || splitOn ? JSON.stringify([columns, splitOn]) : '';
     const types = `${numberOf(records.captured)} ${captured ? numberOf(captured) : ''}`;
-    const key = `${this.key}${role}${given} ${types}${options};`;
+    const key = `${this.key}${role}${given}${together ? ' together' : ''} ${types}${options};`;
     return new StructureValue(key, [...this.steps, step], [...this.selectors, selectors]);
   }
 }

@@ -4,11 +4,13 @@ import {
   ContractError,
   MappingError,
   NoRowsError,
+  oneToOne,
   Results,
   returns,
   returnsSingle,
   some,
   type Structure,
+  together,
 } from 'sqlface';
 import { describeOnAll, rejection } from '../../support/index.js';
 import { BEERS, beersWithGlasses, GLASSES, harbour, idsIn, type Named, setUpPub } from './pub.js';
@@ -135,6 +137,16 @@ describeOnAll('structures as values', (db) => {
         returnsSingle(some<{ a?: string; b?: string }>({ columns: { raw: member } })),
       );
     expect([await read('a'), await read('b')]).to.eql([{ a: 'x' }, { b: 'x' }]);
+  });
+
+  it('keeps apart oneToOne and together of the same types', async () => {
+    type Served = { id: number; glass?: Named; glasses?: Named[] };
+    const sql = "SELECT 1 AS id, 2 AS id, 'Pint' AS name";
+    const glass = { id: 2, name: 'Pint' };
+    expect(await db.conn.query(sql, {}, returns(oneToOne<Served, Named>()))).to.eql([{ id: 1, glass }]);
+    expect(await db.conn.query(sql, {}, returns(together<Served, Named>()))).to.eql([
+      { id: 1, glasses: [glass] },
+    ]);
   });
 
   it('reports a function that throws, and leaves the connection usable', async () => {

@@ -78,6 +78,23 @@ describeOnAll("children: the child's reference", (db) => {
     expect(idsIn(brews, (brew) => brew.glasses)).to.eql([[11, 12], [21], []]);
   });
 
+  it('is never the key that parent and child have from one base', async () => {
+    interface Person {
+      personId: number;
+    }
+    interface Worker extends Person {
+      trade?: string;
+    }
+    interface Manager extends Person {
+      reports: Person[];
+    }
+    const sql = 'SELECT 1 AS person_id; SELECT 1 AS boss, 2 AS person_id';
+    for (const children of [some<Person>(), some<Worker>()] as Records<Person>[]) {
+      const managers = await db.conn.query(sql, {}, returns(some<Manager>()).thenChildren(children));
+      expect(managers).to.eql([{ personId: 1, reports: [{ personId: 2 }] }]);
+    }
+  });
+
   it('names both candidates of one step, and the hint', async () => {
     const hints = ['groupBy=', 'ParentRecordId'];
     type Words = { myParentId: number; ourParentId: number };

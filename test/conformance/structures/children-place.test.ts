@@ -17,6 +17,14 @@ interface Glass extends Named {
   note?: string;
 }
 
+export abstract class Vessel {
+  id = 0;
+}
+
+export class Mug extends Vessel {
+  name = '';
+}
+
 export class Guarded {
   readonly #glasses: Glass[] = [];
   constructor(readonly id: number) {}
@@ -181,6 +189,26 @@ describeOnAll('children: where they go', (db) => {
     ]) {
       await rejection(read<unknown>(structure), MappingError, 'no member of type');
     }
+  });
+
+  it('takes a concrete class for a list of an abstract one, or of a wrapper, by a tag', async () => {
+    interface IRepo {
+      /**
+       * @sql SELECT id FROM beer WHERE id = 2; SELECT * FROM glass WHERE id = 21
+       * @recordset 1 Mug child
+       */
+      abstract(): Promise<{ id: number; vessels: Vessel[] }>;
+      /**
+       * @sql SELECT id FROM beer WHERE id = 2; SELECT * FROM glass WHERE id = 21
+       * @recordset 1 Glass child
+       */
+      wrapped(): Promise<{ id: number; glasses: Readonly<Glass>[] }>;
+    }
+    const repo = db.conn.as<IRepo>();
+    expect((await repo.abstract()).vessels[0])
+      .to.be.instanceOf(Mug)
+      .and.include(snifter);
+    expect((await repo.wrapped()).glasses).to.eql([snifter]);
   });
 
   it('fills a scalar member that a hint names', async () => {

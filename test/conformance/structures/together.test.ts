@@ -82,6 +82,13 @@ describeOnAll('together', (db) => {
     ]);
   });
 
+  it('folds long lists as it does short ones', async () => {
+    const sql = `SELECT a.id * 1000 + b.id AS id, c.id * 1000 + d.id AS id, c.name
+      FROM glass a, glass b, glass c, glass d, brewery twice ORDER BY twice.id, c.id, d.id`;
+    const ales = await db.conn.query(sql, {}, returns(together<Omit<Beer, 'name'>, Glass>()));
+    expect(ales.map((ale) => ale.glasses.length)).to.eql(Array(25).fill(25));
+  });
+
   it('gives a single parent all of its rows', async () => {
     expect(await db.conn.as<IRepo>().first(1)).to.eql(beersWithGlasses[0]);
     expect(await db.conn.as<IRepo>().first(9)).to.equal(null);
