@@ -191,18 +191,24 @@ describeOnAll('children: where they go', (db) => {
     }
   });
 
-  it('takes a concrete class for a list of an abstract one', async () => {
+  it('takes a concrete class for a list of an abstract one, or of a wrapper, by a tag', async () => {
     interface IRepo {
       /**
        * @sql SELECT id FROM beer WHERE id = 2; SELECT * FROM glass WHERE id = 21
        * @recordset 1 Mug child
        */
       abstract(): Promise<{ id: number; vessels: Vessel[] }>;
+      /**
+       * @sql SELECT id FROM beer WHERE id = 2; SELECT * FROM glass WHERE id = 21
+       * @recordset 1 Glass child
+       */
+      wrapped(): Promise<{ id: number; glasses: Readonly<Glass>[] }>;
     }
     const repo = db.conn.as<IRepo>();
     expect((await repo.abstract()).vessels[0])
       .to.be.instanceOf(Mug)
       .and.include(snifter);
+    expect((await repo.wrapped()).glasses).to.eql([snifter]);
   });
 
   it('fills a scalar member that a hint names', async () => {
