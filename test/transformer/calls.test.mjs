@@ -38,10 +38,15 @@ export const calls = {
 export { given };
 `;
 
-describe('transformer: calls', () => {
+describe('transformer: calls', () => checkCalls({}));
+describe('transformer: calls, edited as text', () => checkCalls({ asText: true }));
+
+function checkCalls(options) {
   let calls, given;
   const roots = (args) => args.at(-1).roots.map((ref) => render(args.at(-1), ref, true));
-  before(async () => ({ calls, given } = await compileCleanly({ 'calls.ts': SOURCE }).load('calls')));
+  before(
+    async () => ({ calls, given } = await compileCleanly({ 'calls.ts': SOURCE }, options).load('calls')),
+  );
 
   it('passes one contract, built once, however the call is written', () => {
     for (const name of ['as', 'as', 'optional', 'inferred']) expect(calls[name]()[0], name).to.equal(given);
@@ -84,4 +89,4 @@ describe('transformer: calls', () => {
     expect(parameters(calls.output())).to.equal('{ done } {done: out<boolean>}');
     expect(calls.untyped().at(-1)).not.to.have.property('parameters');
   });
-});
+}

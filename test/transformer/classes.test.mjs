@@ -72,10 +72,18 @@ const FILES = {
 
 const classesOf = ({ methods, types }) => methods.map(({ returns }) => types[returns].class().name);
 
-for (const type of ['commonjs', 'module']) {
-  describe(`transformer: classes, in ${type === 'module' ? 'ES modules' : 'CommonJS'}`, () => {
+const ROUTES = {
+  'in CommonJS': { type: 'commonjs' },
+  'in ES modules': { type: 'module' },
+  'edited as text': { type: 'module', asText: true },
+};
+
+for (const [route, options] of Object.entries(ROUTES)) {
+  describe(`transformer: classes, ${route}`, () => {
     let load;
-    before(() => ({ load } = compileCleanly(FILES, { type, paths: { '@models': ['./models/index.ts'] } })));
+    before(
+      () => ({ load } = compileCleanly(FILES, { ...options, paths: { '@models': ['./models/index.ts'] } })),
+    );
 
     it('reaches a class past `import type`, a path alias and an elided import', async () => {
       const { direct } = await load('imports');

@@ -1,24 +1,45 @@
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
+import { expect } from 'chai';
 import { ROOT, Sandbox } from './sandbox.mjs';
 
 const require = createRequire(import.meta.url);
 const ts = require('typescript');
-const { default: sqlface } = require('sqlface/transformer');
+const sqlface = require('sqlface/transformer');
 
 const parsedOnce = new Map();
 
-/** Compiles files with the real compiler and the transformer, as ts-patch would. */
-export function compile(files, { type = 'commonjs', ...given } = {}) {
-  const sandbox = Sandbox.linked({ 'package.json': { type }, ...files });
-  const { options } = ts.convertCompilerOptionsFromJson(
-    {
-      ...{ target: 'es2022', lib: ['es2022', 'esnext.disposable'], module: 'nodenext', strict: true },
-      ...{ types: ['node'], typeRoots: [`${ROOT}/node_modules/@types`], skipLibCheck: true },
-      ...{ rootDir: '.', outDir: 'out', ...given },
-    },
-    sandbox.root,
+/** What the Vite plugin makes of each file. It must not move a line. */
+function editedAsText(sandbox, names) {
+  const { transform } = require('sqlface/unplugin').vite();
+  return Object.fromEntries(
+    names.map((name) => {
+      const source = sandbox.read(name);
+      const { code = source } =
+        transform.handler.call({ addWatchFile() {} }, source, sandbox.path(name)) ?? {};
+      expect(code.split('\n')[source.split('\n').length - 1].slice(0, 8)).to.equal(
+        source.split('\n').at(-1).slice(0, 8),
+      );
+      return [name, code];
+    }),
   );
+}
+
+/** Compiles files with the real compiler and the transformer: as ts-patch would, or `asText` as a bundler would. */
+export function compile(files, { type = 'commonjs', asText = false, ...given } = {}) {
+  const compilerOptions = {
+    ...{ target: 'es2022', lib: ['es2022', 'esnext.disposable'], module: 'nodenext', strict: true },
+    ...{ types: ['node'], typeRoots: [`${ROOT}/node_modules/@types`], skipLibCheck: true },
+    ...{ rootDir: '.', outDir: 'out', rewriteRelativeImportExtensions: asText, ...given },
+  };
+  const sandbox = Sandbox.linked({
+    'package.json': { type },
+    'tsconfig.json': { compilerOptions },
+    ...files,
+  });
+  const roots = Object.keys(files).filter((name) => /(?<!node_modules.*)\.[cm]?ts$/.test(name));
+  if (asText) sandbox.write(editedAsText(sandbox, roots));
+  const { options } = ts.convertCompilerOptionsFromJson(compilerOptions, sandbox.root);
   options.pathsBasePath = sandbox.root;
   const host = ts.createCompilerHost(options);
   host.jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeErrors;
@@ -28,7 +49,6 @@ export function compile(files, { type = 'commonjs', ...given } = {}) {
     if (!parsedOnce.has(path)) parsedOnce.set(path, parse(path, ...rest));
     return parsedOnce.get(path);
   };
-  const roots = Object.keys(files).filter((name) => /(?<!node_modules.*)\.[cm]?ts$/.test(name));
   const program = ts.createProgram(
     roots.map((name) => sandbox.path(name)),
     options,
@@ -37,7 +57,9 @@ export function compile(files, { type = 'commonjs', ...given } = {}) {
   const typeErrors = ts.getPreEmitDiagnostics(program).map(plain);
   const errors = [];
   const extras = { ts, library: 'tsc', addDiagnostic: (diagnostic) => errors.push(plain(diagnostic)) };
-  program.emit(undefined, undefined, undefined, false, { before: [sqlface(program, {}, extras)] });
+  program.emit(undefined, undefined, undefined, false, {
+    before: asText ? [] : [sqlface(program, {}, extras)],
+  });
 
   function plain({ file, start, messageText }) {
     return {

@@ -108,6 +108,19 @@ describe('sqlface/register', () => {
     expect(await app.node(...REGISTER, 'main.ts')).to.equal('true bytes function');
   });
 
+  it('runs CommonJS under the settings of `tsc --init`, which refuse its imports', async () => {
+    const app = Sandbox.linked({
+      'package.json': { type: 'commonjs' },
+      'tsconfig.json': config({ verbatimModuleSyntax: true, isolatedModules: true, target: 'esnext' }),
+      'src/beer.ts': 'export class Beer { id = 0; }',
+      'src/main.ts': `import { contract } from 'sqlface';
+        import { Beer } from './beer.js';
+        const { types } = contract<{ one(): Promise<Beer> }>() as any;
+        console.log(types[0].class() === Beer, require.main === module);`,
+    });
+    expect(await app.node(...REGISTER, 'src/main.ts')).to.equal('true true');
+  });
+
   it('fails on our diagnostics and on syntax errors, with the place', async () => {
     const app = Sandbox.linked({
       'tsconfig.json': config(),

@@ -12,25 +12,25 @@ export interface Text {
 
 /** Names the modules that classes come from. */
 export class Imports {
-  private readonly names = new Map<string, string>();
+  private readonly modules = new Map<string, { name: string; statement: string }>();
 
   constructor(private readonly prefix: string) {}
 
   /** The class, as an expression. */
   reference(path: ClassPath): string {
     if ('name' in path) return [path.name.text, ...path.path].join('.');
-    if (!this.names.has(path.specifier))
-      this.names.set(path.specifier, `${this.prefix}${this.names.size + 1}`);
-    const steps = (path.path.length ? path.path : ['default']).map((step) =>
-      /^[\w$]+$/.test(step) ? `.${step}` : `[${JSON.stringify(step)}]`,
-    );
-    return this.names.get(path.specifier) + steps.join('');
+    // With no path, the module is the class itself, by `export =`.
+    const [clause, from] = [path.path.length ? '* as ' : '', JSON.stringify(path.specifier)];
+    if (!this.modules.has(clause + from)) {
+      const name = `${this.prefix}${this.modules.size + 1}`;
+      this.modules.set(clause + from, { name, statement: `import ${clause}${name} from ${from};` });
+    }
+    const steps = path.path.map((step) => (/^[\w$]+$/.test(step) ? `.${step}` : `[${JSON.stringify(step)}]`));
+    return this.modules.get(clause + from)!.name + steps.join('');
   }
 
   get statements(): string[] {
-    return [...this.names].map(
-      ([specifier, name]) => `import * as ${name} from ${JSON.stringify(specifier)};`,
-    );
+    return [...this.modules.values()].map(({ statement }) => statement);
   }
 }
 

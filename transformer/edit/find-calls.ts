@@ -47,7 +47,7 @@ function typeArgumentsOf(
   signature: TS.Signature,
   checker: TS.TypeChecker,
 ): readonly TS.Type[] {
-  // TypeScript before 5.6 has no public way to ask.
+  // Early versions of TypeScript 5 have no public way to ask.
   const { mapper } = signature as { mapper?: TypeMapper };
   const resolved =
     checker.getTypeArgumentsForResolvedSignature?.(signature) ??

@@ -1,4 +1,4 @@
-import { type TS, ts } from '../compiler.js';
+import { ts } from '../compiler.js';
 import { compare } from '../describe/ancestry.js';
 import { type TaggedRepository, taggedRepositories } from '../describe/tagged-repositories.js';
 import { Report } from '../diagnostics.js';
