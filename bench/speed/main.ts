@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { chart } from './chart.js';
 import { measure } from './measure.js';
 import { print, summarize, type Report } from './report.js';
 import type { OpenSuite } from './suite.js';
@@ -15,7 +16,7 @@ const USAGE = `Usage: npm run bench -- [SUITE...] [--work TEXT] [--seconds N] [-
   SUITE      ${SUITES.join(', ')}; all by default
   --work     only the work whose name holds this text
   --seconds  time for each piece of work, after its warm-up; 5 by default
-  --out      write each suite's figures there as JSON`;
+  --out      write each suite's figures there as JSON, and as a chart`;
 
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
@@ -45,6 +46,7 @@ async function runSuite(name: string): Promise<void> {
   console.log(`\n${name}: ${verdicts.filter(({ met }) => met).length} of ${verdicts.length} targets met`);
   if (!options.out) return;
   mkdirSync(options.out, { recursive: true });
+  writeFileSync(join(options.out, `${name}.svg`), chart(suite.title, reports));
   writeFileSync(
     join(options.out, `${name}.json`),
     JSON.stringify({ title: suite.title, machine, reports }, null, 2),
