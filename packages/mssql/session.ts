@@ -1,5 +1,6 @@
 import type { TransactionOptions } from '../core/api/options.js';
 import type { Catalog, Table } from '../core/driver/catalog.js';
+import { isDue, noteSchemaChange } from '../core/driver/routine-checks.js';
 import type {
   Cursor,
   Description,
@@ -14,6 +15,7 @@ import { BindingError } from '../core/errors.js';
 import { bulkLoad } from './bulk.js';
 import { listSchemas } from './catalog/objects.js';
 import { findRoutines, listRoutines } from './catalog/routines.js';
+import { confirmRoutine } from './catalog/stamp.js';
 import { type TypedColumn, type TypedTable, findTableTypes, findTables } from './catalog/tables.js';
 import type { TsqlCommand } from './commands/command.js';
 import { ReplyCursor } from './cursor.js';
@@ -69,7 +71,7 @@ export class TsqlSession implements Session<TsqlCommand> {
 
   script(text: string): Promise<void> {
     this.dirty = true;
-    return this.settled(runScript(this.link, text), true);
+    return this.settled(runScript(this.link, text).finally(noteSchemaChange), true);
   }
 
   describe(command: TsqlCommand): Promise<Description> {
@@ -114,12 +116,15 @@ export class TsqlSession implements Session<TsqlCommand> {
     const { link, transactions } = this;
     this.dirty ||= command.leavesState;
     try {
+      if (command.routine && isDue(command.routine)) await confirmRoutine(link, command.routine);
       const server = command.dependsOnServer(values) ? await identify(link) : MICROSOFT;
       await link.send(command.request(values, server), reply);
     } catch (error) {
       const wasSent = !(error instanceof BindingError);
       if (transactions.isUnsettled(wasSent)) await transactions.settle(wasSent);
       throw command.explain(error);
+    } finally {
+      if (command.changesRoutines) noteSchemaChange();
     }
     const inDoubt = command.controlsTransactions;
     if (transactions.isUnsettled(inDoubt)) await transactions.settle(inDoubt);

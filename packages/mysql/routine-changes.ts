@@ -2,21 +2,7 @@ import { readSignature, type MysqlRoutine } from './catalog.js';
 import type { Channel } from './channel.js';
 import { Errno, markStale, type ServerError } from './errors.js';
 
-// Arguments go by position, so the server notices only a change in their number. Parameters that were renamed or
-// swapped show in the catalog alone, which a routine in use is checked against this often.
-const CHECK_EVERY_MS = 1000;
-
-let changedAt = -Infinity;
-
-/** A statement from this process may have changed a routine. */
-export function noteSchemaChange(): void {
-  changedAt = performance.now();
-}
-
-export function isDue({ checkedAt }: MysqlRoutine): boolean {
-  return checkedAt <= changedAt || performance.now() - checkedAt > CHECK_EVERY_MS;
-}
-
+/** Arguments go by position, so the server notices only a change in their number, and not a renaming or a swap. */
 export async function confirmRoutine(channel: Channel, routine: MysqlRoutine): Promise<void> {
   const now = performance.now();
   if ((await readSignature(channel, routine)) !== routine.signature) {

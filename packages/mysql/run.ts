@@ -1,10 +1,11 @@
+import { isDue, noteSchemaChange } from '../core/driver/routine-checks.js';
 import type { Outcome, ResultSink, Values } from '../core/driver/session.js';
 import type { SentValue } from '../core/driver/values.js';
 import { RowCollector, type Channel } from './channel.js';
 import type { MysqlCommand, Step } from './command.js';
 import { expandLists, type SlotValues } from './lists.js';
 import { toBound } from './parameters.js';
-import { confirmRoutine, explainRoutineError, isDue, noteSchemaChange } from './routine-changes.js';
+import { confirmRoutine, explainRoutineError } from './routine-changes.js';
 import type { ResultReply } from './wire/replies.js';
 import type { Bound } from './wire/requests.js';
 

@@ -1,5 +1,6 @@
 import type { TransactionOptions } from '../core/api/options.js';
 import type { Catalog, Table } from '../core/driver/catalog.js';
+import { noteSchemaChange } from '../core/driver/routine-checks.js';
 import type {
   Cursor,
   Description,
@@ -18,7 +19,6 @@ import { describeCommand } from './describe.js';
 import { endsConnection, Errno, type ServerError } from './errors.js';
 import { Killer } from './kill.js';
 import { loadRows } from './load.js';
-import { noteSchemaChange } from './routine-changes.js';
 import { runCommand } from './run.js';
 import { runScript } from './script.js';
 import { destroy } from './wire/native.js';

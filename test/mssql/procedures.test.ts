@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { BindingError, DatabaseError, type InOut, type Out, inOut, out } from 'sqlface';
 import { rejection } from '../support/failures.js';
 import { usePeer } from './peer/peer.js';
@@ -139,6 +140,26 @@ describe('SQL Server, scripted: routines', () => {
         ['Name', 'Char(1)', 'a'],
       ]);
     });
+
+    for (const [when, wait] of [
+      ['within a second', () => sleep(1050)],
+      [
+        'at once after a change from this process',
+        async () => (await test.peer.connect()).script('ALTER PROC Save'),
+      ],
+    ] as const) {
+      it(`gets a new parameter that has a default, ${when}`, async () => {
+        const { peer, conn } = test;
+        const save = () => conn.execute('Save', { id: 1, name: 'a' });
+        peer.catalog.define({ name: 'Save', fields: ['Id int'] });
+        await save();
+        peer.catalog.define({ name: 'Save', fields: ['Id int', 'Name char(1) = NULL'], modified: 1 });
+        await wait();
+        await save();
+        const calls = peer.requests.filter(({ kind }) => kind === 'procedure');
+        expect(calls.map(({ parameters }) => parameters.length)).to.eql([1, 2]);
+      });
+    }
 
     it('is read again when a value no longer fits what was read', async () => {
       test.peer.catalog.define(findBeer);

@@ -117,7 +117,7 @@ describeOn(named('mssql'), "SQL Server's routines", (db) => {
     ]);
   });
 
-  it('follows a procedure that gains a parameter, loses one, and is dropped', async () => {
+  it('follows a procedure that gains a parameter, loses one, gains one with a default, and is dropped', async () => {
     const other = await db.connect();
     const define = (header: string) =>
       other.script(`DROP PROCEDURE IF EXISTS Grows\nGO\nCREATE PROCEDURE Grows ${header}`);
@@ -126,6 +126,7 @@ describeOn(named('mssql'), "SQL Server's routines", (db) => {
       ['@a int AS SELECT @a', 1],
       ['@a int, @b int AS SELECT @a + @b', 3],
       ['@b int AS SELECT @b', 2],
+      ['@b int, @a int = 10 AS SELECT @a - @b', -1],
     ] as const) {
       await define(header);
       expect(await call()).to.equal(sum);

@@ -14,6 +14,7 @@ import {
   view,
   visible,
 } from './objects.js';
+import { type Stamped, readStamp } from './stamp.js';
 import { type TypedTable, readTableType } from './tables.js';
 import { type TypeRow, typeColumns, typeOf } from './types.js';
 
@@ -22,10 +23,8 @@ export interface TsqlParameter extends RoutineParameter {
   readonly tableType?: TypedTable;
 }
 
-export interface TsqlRoutine extends Routine {
+export interface TsqlRoutine extends Routine, Stamped {
   readonly parameters: readonly TsqlParameter[];
-  /** What a command calls it, quoted. */
-  readonly path: string;
   /** What the server's errors call it, which differs for a synonym. */
   readonly base: DatabaseObject['base'];
   /** Its definition cannot be read, so only the server knows which parameters have defaults. */
@@ -63,7 +62,9 @@ ORDER BY s.name, o.name`;
 }
 
 async function readRoutine(link: Link, object: DatabaseObject): Promise<TsqlRoutine> {
-  const { database, schema, name, path, base } = object;
+  const { id, database, schema, name, path, base } = object;
+  // Taken first, so that a change in between is noticed later.
+  const seen = { id, database, path, checkedAt: performance.now(), stamp: await readStamp(link, object) };
   const sql = `SELECT p.parameter_id AS position, p.name AS name, ${typeColumns('p')}, p.is_output AS is_output,
   p.is_readonly AS is_readonly, p.has_default_value AS has_default,
   t.type_table_object_id AS table_id, s.name AS table_schema, t.name AS table_name
@@ -73,7 +74,7 @@ LEFT JOIN ${view(database, 'schemas')} AS s ON s.schema_id = t.schema_id
 WHERE p.object_id = @id ORDER BY p.parameter_id;
 SELECT ${database ? `definition FROM ${view(database, 'all_sql_modules')} WHERE object_id = @id` : 'OBJECT_DEFINITION(@id) AS definition'}`;
   const [all, [module]] = await link.select<[ParameterRow[], { definition: string | null }[]]>(
-    query(sql, [argument('id', object.id)]),
+    query(sql, [argument('id', id)]),
   );
 
   // The result of a scalar function is its parameter 0.
@@ -91,7 +92,7 @@ SELECT ${database ? `definition FROM ${view(database, 'all_sql_modules')} WHERE 
     const hasDefault = defaultsHidden ? isProcedure && !row.is_output : defaults[at];
     parameters.push(await readParameter(link, object, row, hasDefault));
   }
-  return { schema, name, path, base, returns, parameters, defaultsHidden };
+  return { ...seen, schema, name, base, returns, parameters, defaultsHidden };
 }
 
 async function readParameter(

@@ -1,5 +1,6 @@
 import type { Command } from '../../core/driver/dialect.js';
 import type { Outcome, Values } from '../../core/driver/session.js';
+import type { Stamped } from '../catalog/stamp.js';
 import type { Server } from '../server.js';
 import type { Reply } from '../wire/reply.js';
 import type { Argument, Request } from '../wire/requests.js';
@@ -11,6 +12,9 @@ export interface TsqlCommand extends Command {
   readonly leavesState: boolean;
   /** It may begin or end a transaction and still succeed, which the server lets no routine do. */
   readonly controlsTransactions: boolean;
+  /** The routine that it calls. */
+  readonly routine?: Stamped;
+  readonly changesRoutines?: boolean;
   /** Whether the request for these values depends on which server it goes to. */
   dependsOnServer(values: Values): boolean;
   request(values: Values, server: Server): Request;

@@ -35,7 +35,7 @@ export class RoutineCommand implements TsqlCommand {
   private readonly isProcedure: boolean;
 
   constructor(
-    private readonly routine: TsqlRoutine,
+    readonly routine: TsqlRoutine,
     private readonly supplied: readonly boolean[],
   ) {
     this.isProcedure = routine.returns === 'unknown';

@@ -9,6 +9,7 @@ export interface TextTraits {
   /** It changes what lasts for the whole session. */
   readonly changesSession: boolean;
   readonly controlsTransactions: boolean;
+  readonly changesRoutines: boolean;
   /** MERGE must end with one. */
   readonly lacksSemicolon: boolean;
   /** Why it may return more than one recordset. */
@@ -52,6 +53,7 @@ export function traitsOf(parts: Statement): TextTraits {
     changesScope: SET_OPTION.test(words) || OTHER_SCOPED.test(words),
     changesSession: SESSION_WIDE.test(words),
     controlsTransactions: /\b(?:tran|transaction|commit|rollback)\b/.test(words),
+    changesRoutines: /\b(?:create|alter|drop) (?:proc|procedure|function|synonym) /.test(words),
     lacksSemicolon: items.includes('merge') && items.at(-1) !== ';',
     partial: sources > 1 ? 'SQL Server describes only the first recordset of a batch.' : undefined,
     stored,

@@ -20,6 +20,7 @@ export class TextCommand implements TsqlCommand {
   readonly shapes = new Shapes();
   readonly leavesState: boolean;
   readonly controlsTransactions: boolean;
+  readonly changesRoutines: boolean;
   private readonly parameters: readonly TextParameter[];
   private readonly parts: Statement;
   /** The variable of each parameter, without the `@`. */
@@ -42,6 +43,7 @@ export class TextCommand implements TsqlCommand {
     this.traits = traitsOf(this.parts);
     this.leavesState = this.traits.changesSession || (parameters.length === 0 && this.traits.changesScope);
     this.controlsTransactions = this.traits.controlsTransactions;
+    this.changesRoutines = this.traits.changesRoutines;
     this.sql = this.render((slot) => `@${this.names[slot.parameter]}`);
   }
 

@@ -12,6 +12,8 @@ interface Entry {
   readonly fields?: Field[];
   /** Null where the login may not see it. Default: one with no defaults. */
   readonly definition?: string | null;
+  /** Stands for `modify_date`. */
+  readonly modified?: number;
   /** For a synonym. */
   readonly base?: string;
 }
@@ -32,6 +34,7 @@ export class Catalog {
     if (!/\bsys\.(?!sp_)/.test(text)) return undefined;
     const value = parameters[0]?.value;
     const entry = this.entries[value - 1];
+    if (text.includes('modify_date')) return [objects({ changed: entry.modified ?? 0 })];
     if (text.includes('sys.all_parameters')) return this.parameters(entry);
     if (text.includes('sys.columns')) return [objects(...entry.fields!.map((field) => this.column(field)))];
     if (text.includes('sys.synonyms')) return [objects({ base: entry.base! })];
