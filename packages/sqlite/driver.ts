@@ -45,7 +45,7 @@ function openFile(file: string): Engine {
   }
 }
 
-export function borrowDriver(native: object): Driver & { openNow(): Session } {
+export function borrowDriver(native: object): Driver {
   const engine = engineOf(native);
   const statements = new Statements(engine, true);
   function openNow(): Session {
