@@ -3,7 +3,6 @@ import {
   POOL_SIZE,
   type Beer,
   type BeerWithBrewery,
-  type Brewery,
   type BreweryWithBeers,
   type NewBeer,
   type Store,
