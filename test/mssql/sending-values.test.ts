@@ -76,8 +76,8 @@ describe('SQL Server, scripted: values sent', () => {
       ['int', type('Int'), fc.integer()],
       ['bigint', type('BigInt'), fc.bigInt({ min: -(2n ** 63n), max: 2n ** 63n - 1n })],
       [
-        'decimal(19,2)',
-        type('Decimal', { precision: 19, scale: 2 }),
+        'decimal(38,2)',
+        type('Decimal', { precision: 38, scale: 2 }),
         fc.integer().map((cents) => cents / 100),
       ],
       ['date', type('Date'), date],

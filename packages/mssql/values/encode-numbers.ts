@@ -43,7 +43,8 @@ export function floatEncoder(name: string, size: number): Encoder {
 
 export function decimalEncoder(type: SqlType): Encoder {
   const { precision = 18, scale = 0 } = type;
-  const size = precision <= 9 ? 5 : precision <= 19 ? 9 : precision <= 28 ? 13 : 17;
+  // As .NET sends it, whatever the precision. Babelfish reads that many bytes even of a shorter one.
+  const size = 17;
   const limit = 10n ** BigInt(precision);
   const id = type.name === 'numeric' ? TYPE.numericN : TYPE.decimalN;
   return sizedEncoder(declarationOf(type), [id, size, precision, scale], size, (out, value) => {
