@@ -67,21 +67,25 @@ describeOnAll('values of every type come back as they were sent', (db) => {
   db.setUp(`CREATE TABLE sample (id ${types.key}, ${columns})`, routine(`add_sample(${columns})`, insert));
 
   async function roundTrips(write: (rows: Sample[]) => Promise<unknown>) {
-    const property = fc.asyncProperty(fc.array(samples, { minLength: 1, maxLength: 6 }), async (rows) => {
-      await db.conn.execute('DELETE FROM sample');
-      await write(rows);
-      const sql = 'SELECT * FROM sample ORDER BY id';
-      expect(await db.conn.query<Sample>(sql)).to.eql(rows);
-      const streamed: Sample[] = [];
-      for await (const row of db.conn.stream<Sample>(sql)) streamed.push(row);
-      expect(streamed).to.eql(rows);
-    });
-    await fc.assert(property, { ...seeded(25), includeErrorInReport: true });
+    const property = fc.asyncProperty(
+      fc.array(samples, { minLength: 1, maxLength: 30, size: 'max' }),
+      async (rows) => {
+        await db.conn.execute('DELETE FROM sample');
+        await write(rows);
+        const sql = 'SELECT * FROM sample ORDER BY id';
+        expect(await db.conn.query<Sample>(sql)).to.eql(rows);
+        const streamed: Sample[] = [];
+        for await (const row of db.conn.stream<Sample>(sql)) streamed.push(row);
+        expect(streamed).to.eql(rows);
+      },
+    );
+    // Shrinking would take minutes of round trips.
+    await fc.assert(property, { ...seeded(8), includeErrorInReport: true, endOnFailure: true });
   }
 
   it('through SQL text', () => roundTrips((rows) => db.conn.insertList(insert, rows)));
 
-  it('through bulk copy', () => roundTrips((rows) => db.conn.bulkCopy('sample', rows))).timeout(120_000);
+  it('through bulk copy', () => roundTrips((rows) => db.conn.bulkCopy('sample', rows)));
 
   if (!db.is('sqlite'))
     it('through a routine', () => roundTrips((rows) => db.conn.insertList('add_sample', rows)));

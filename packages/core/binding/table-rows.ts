@@ -35,7 +35,10 @@ export class RowWriter {
 
   row(record: unknown): Row {
     const args = [record] as const;
-    return this.cellsFor(record).map((cell) => cell(args));
+    const cells = this.cellsFor(record);
+    const row: Row = new Array(cells.length);
+    for (let at = 0; at < cells.length; at++) row[at] = cells[at](args);
+    return row;
   }
 
   private cellsFor(record: unknown): readonly Cell[] {

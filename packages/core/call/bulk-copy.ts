@@ -1,13 +1,13 @@
 import type { BulkCopyOptions } from '../api/options.js';
-import { type Row, RowWriter } from '../binding/table-rows.js';
+import { RowWriter } from '../binding/table-rows.js';
 import { currentScope, type Occupant, type Scope } from '../connection/scope.js';
 import { checkedCount, invalidOption } from '../connection/settings.js';
 import { atomically } from '../connection/unit-of-work.js';
 import { Visit } from '../connection/visit.js';
 import type { Type } from '../contract/type.js';
 import type { Table } from '../driver/catalog.js';
-import type { SentValue } from '../driver/values.js';
 import { BindingError, fromUserCode } from '../errors.js';
+import { Batch } from './bulk-batch.js';
 import { findTable } from './lookup.js';
 import { traced } from './trace.js';
 
@@ -54,7 +54,7 @@ class Load implements Occupant {
   readonly kind = 'load';
   idleSince: number | undefined;
   private readonly writer: RowWriter;
-  private batch: Row[] = [];
+  private batch = new Batch();
   private count = 0;
 
   constructor(
@@ -80,9 +80,10 @@ class Load implements Occupant {
         let step = callers(() => source.next());
         if ('then' in step) step = await this.waitFor(step);
         if (step.done) break;
-        if (this.add(step.value) >= this.batchSize) await this.flush();
+        this.add(step.value);
+        if (this.batch.size >= this.batchSize) await this.flush();
       }
-      if (this.batch.length > 0) await this.flush();
+      if (this.batch.size > 0) await this.flush();
       return this.count;
     } catch (error) {
       // Not awaited: a source that is stuck in `next` would never answer.
@@ -103,38 +104,24 @@ class Load implements Occupant {
     }
   }
 
-  private add(record: unknown): number {
+  private add(record: unknown): void {
     try {
-      return this.batch.push(this.writer.row(record));
+      this.batch.add(this.writer.row(record));
     } catch (error) {
       throw fromUserCode(error, BindingError, 'A getter, serializer or mapping function');
     }
   }
 
-  /** One load names its columns, so rows that leave different ones to their defaults go apart, in order. */
   private async flush(): Promise<void> {
     const { batch, table, visit } = this;
-    this.batch = [];
-    for (let start = 0, end = 1; start < batch.length; start = end++) {
-      const first = batch[start];
-      while (end < batch.length && sameDefaults(first, batch[end])) end++;
-      const given = table.columns.flatMap((_, at) => (first[at] === undefined ? [] : [at]));
-      const rows = batch.slice(start, end).map((row) => given.map((at) => row[at] as SentValue));
-      await visit.guard(
-        visit.session.load(
-          table,
-          given.map((at) => table.columns[at]),
-          rows,
-        ),
-      );
+    this.batch = new Batch();
+    for (const { given, rows } of batch.runs) {
+      const columns = given.map((at) => table.columns[at]);
+      await visit.guard(visit.session.load(table, columns, rows));
     }
-    this.count += batch.length;
+    this.count += batch.size;
     callers(() => this.onProgress?.(this.count));
   }
-}
-
-function sameDefaults(a: Row, b: Row): boolean {
-  return a.every((value, at) => (value === undefined) === (b[at] === undefined));
 }
 
 function callers<T>(work: () => T): T {
