@@ -31,6 +31,11 @@ export interface MergeField extends Destination {
   readonly convert: Convert;
 }
 
+interface KeyField {
+  readonly member: Member;
+  readonly convert: Convert;
+}
+
 /** Keeps the rows of the first recordset on their way to `inner`. */
 export class ReturnedRows implements ResultSink {
   columns: readonly Column[] | undefined;
@@ -55,6 +60,7 @@ export class ReturnedRows implements ResultSink {
 /** Copies what an insert or update sends back onto its records. */
 export class Merger {
   private readonly recent: { type: Type; columns: readonly Column[]; fields: readonly MergeField[] }[] = [];
+  private key?: { readonly type: Type; readonly field: KeyField | undefined };
 
   /** `declared` is the type of one record. */
   constructor(
@@ -128,14 +134,21 @@ export class Merger {
 
   private keyChange(record: object, key: number | bigint): [object, Member[], unknown][] {
     const type = this.typeOf(record);
+    if (this.key?.type !== type) this.key = { type, field: this.planKey(type) };
+    const { field } = this.key;
+    if (!field) return [];
+    // The record has a key of its own, and the database has numbered some other column.
+    const current = readMember(record, field.member);
+    if (typeof current === 'string' && /\D/.test(current)) return [];
+    return [[record, [field.member], field.convert(key)]];
+  }
+
+  private planKey(type: ObjectType): KeyField | undefined {
     const members = ownKey(type) ?? (type.inferred ? newMember('id').path : []);
     const [member] = members;
-    if (members.length !== 1 || !member.writable) return [];
-    // The record has a key of its own, and the database has numbered some other column.
-    const current = readMember(record, member);
-    if (typeof current === 'string' && /\D/.test(current)) return [];
+    if (members.length !== 1 || !member.writable) return undefined;
     const to = { type: member.type, site: `${type.name}.${member.name}`, serializer: member.serializer };
-    return [[record, [member], columnConverter(GENERATED_KEY, to, this.context.strict)(key)]];
+    return { member, convert: columnConverter(GENERATED_KEY, to, this.context.strict) };
   }
 }
 
