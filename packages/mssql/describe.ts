@@ -14,6 +14,7 @@ interface DescribedColumn {
   readonly name: string | null;
   readonly is_hidden: boolean;
   readonly is_nullable: boolean;
+  readonly is_updateable: boolean | null;
   /** With its size: `varchar(20)`. */
   readonly system_type_name: string | null;
   readonly assembly_qualified_type_name: string | null;
@@ -64,11 +65,10 @@ function needsRunning({ number = 0, message }: DriverError): boolean {
 
 function toColumn(row: DescribedColumn): Column {
   const base = row.assembly_qualified_type_name ? undefined : row.system_type_name?.replace(/\(.*/, '');
-  return columnOf(
-    row.name ?? '',
-    typeOf({ ...row, base_type: base ?? null, own_type: null }),
-    row.is_nullable,
-  );
+  const type = typeOf({ ...row, base_type: base ?? null, own_type: null });
+  // The server calls nearly every expression nullable, even COUNT(*), so that tells nothing.
+  const isUnknown = row.is_nullable && !row.is_updateable;
+  return columnOf(row.name ?? '', type, isUnknown ? undefined : row.is_nullable);
 }
 
 /** Babelfish makes a view of the text, so that takes NULLs for its parameters. Nothing, where it can be no view. */

@@ -99,7 +99,7 @@ describe('SQL Server, scripted: values sent', () => {
       ['nvarchar(1)', '🍺', 'too long'],
       ['varbinary(1)', Buffer.alloc(2), 'too long'],
       ['varchar(9)', '日本', 'code page'],
-      ['int', 1.5, 'whole number'],
+      ['int', '1.5', 'whole number'],
       ['int', 2 ** 31, 'range'],
       ['tinyint', -1, 'range'],
       ['bigint', 2n ** 63n, 'range'],

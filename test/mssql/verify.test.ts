@@ -15,6 +15,7 @@ const column = (name: string, type: string, nullable = false) => ({
   is_hidden: false,
   name,
   is_nullable: nullable,
+  is_updateable: true,
   system_type_name: type,
   max_length: 40,
   precision: 0,
@@ -56,6 +57,11 @@ describe('SQL Server, scripted: verify()', () => {
     expect(found)
       .to.match(/^error: .*Id/m)
       .and.match(/^warning: .*Name/m);
+  });
+
+  it('does not warn of NULL in an expression, which the server always allows', async () => {
+    test.peer.answer(objects({ ...column('', 'int', true), is_updateable: false }));
+    expect(await test.conn.verify<IText>()).to.eql([]);
   });
 
   it('reports a procedure that does not compile', async () => {
