@@ -19,21 +19,22 @@ async function onServer(url: string, sql: string) {
   return pool.batch(sql).finally(() => pool.close());
 }
 
+/** The server takes a moment to notice a closed connection, and Babelfish trips over another run's DDL. */
+async function patiently(url: string, sql: string, tries = 50): Promise<void> {
+  try {
+    await onServer(url, sql);
+  } catch (error) {
+    if (tries === 0 || !/in use|concurrently/.test(String(error))) throw error;
+    await setTimeout(100);
+    await patiently(url, sql, tries - 1);
+  }
+}
+
 export async function createMssql(): Promise<Scratch> {
   const serverUrl = process.env.SQLFACE_TEST_MSSQL_URL!;
   const name = randomName();
-  const create = () => onServer(serverUrl, `CREATE DATABASE ${name}`);
-
-  // The server takes a moment to notice that a connection has closed.
-  async function drop(tries = 50): Promise<void> {
-    try {
-      await onServer(serverUrl, `DROP DATABASE ${name}`);
-    } catch (error) {
-      if (tries === 0 || !/in use/.test(String(error))) throw error;
-      await setTimeout(100);
-      await drop(tries - 1);
-    }
-  }
+  const create = () => patiently(serverUrl, `CREATE DATABASE ${name}`);
+  const drop = () => patiently(serverUrl, `DROP DATABASE ${name}`);
 
   await create();
   const { recordset } = await onServer(serverUrl, 'SELECT @@VERSION AS version');
