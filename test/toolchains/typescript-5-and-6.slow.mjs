@@ -1,0 +1,7 @@
+import { bundlersOn } from './bundlers.mjs';
+import './compilers.mjs';
+import { referencesOn } from './other-projects.mjs';
+import './package.mjs';
+
+bundlersOn(6);
+describe('a project on TypeScript 6', () => referencesOn(6, 'tspc', '--build'));
