@@ -1,7 +1,10 @@
 import { createRequire } from 'node:module';
-import { ROOT, Sandbox } from '../transformer/sandbox.mjs';
+import { removeSandboxes, ROOT, Sandbox } from '../transformer/sandbox.mjs';
 
 const { devDependencies } = createRequire(import.meta.url)('sqlface/package.json');
+
+// A worker of a parallel run is ended by a signal, so it never sees 'exit'.
+after(removeSandboxes);
 
 const COMMON = [`@electric-sql/pglite@${devDependencies['@electric-sql/pglite']}`, '@types/node@20'];
 

@@ -9,7 +9,12 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const CLI = join(ROOT, 'dist/packages/cli/main.js');
 
 const made = [];
-process.on('exit', () => made.forEach((folder) => fs.rmSync(folder, { recursive: true, force: true })));
+
+export function removeSandboxes() {
+  for (const folder of made.splice(0)) fs.rmSync(folder, { recursive: true, force: true });
+}
+
+process.on('exit', removeSandboxes);
 
 /** A folder outside the checkout, which goes when the tests end. */
 export class Sandbox {
