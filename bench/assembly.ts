@@ -7,7 +7,7 @@ import { createPostgres } from '../test/support/engines/postgres.js';
 const PARENTS = 100_000;
 const CHILDREN_EACH = 10;
 const LIMIT = 15;
-const ROUNDS = Number(process.argv[2] ?? 5);
+const ROUNDS = Number(process.argv[2] ?? 3);
 
 interface Child {
   id: number;
@@ -64,7 +64,10 @@ async function compare(conn: Connection): Promise<void> {
       large.push(await run(PARENTS));
       // Not counted: it clears away what the large one left.
       await run(PARENTS / 10);
-      small.push(await run(PARENTS / 10));
+      // The mean of ten, since one run meets a full collection or none, by chance.
+      let total = 0;
+      for (let count = 0; count < 10; count++) total += await run(PARENTS / 10);
+      small.push(total / 10);
     }
     const ratio = median(large) / median(small);
     const times = `${median(small).toFixed(0)} ms for a tenth, ${median(large).toFixed(0)} ms for ${PARENTS} parents`;
