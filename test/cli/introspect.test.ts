@@ -59,7 +59,8 @@ const schemas = {
 const common = `
   const [stout] = await routines.getBeers(2);
   assert.deepEqual(stout, { id: 2, beerName: 'Stout', price: null });
-  assert.equal((await routines.getBeers(1))[0].price, '2.50');
+  // Babelfish gives a function's decimal column a scale of 8.
+  assert.match((await routines.getBeers(1))[0].price!, /^2\\.50+$/);
   const total = out<number | null>();
   await routines.countBeers(1, total);
   assert.equal(total.value, 1);
