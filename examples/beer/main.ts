@@ -26,7 +26,10 @@ async function tour(conn: Connection): Promise<void> {
     await cellar.swap('Pils', 'Helles', 100);
   } catch (error) {
     if (!(error instanceof DatabaseError)) throw error;
-    console.log(`Swapping 100 broke a ${error.kind} constraint and was rolled back:`, await cellar.getStock());
+    console.log(
+      `Swapping 100 broke a ${error.kind} constraint and was rolled back:`,
+      await cellar.getStock(),
+    );
   }
 }
 
