@@ -139,7 +139,18 @@ describeOn(named('postgres', 'mysql', 'mssql'), 'sqlface introspect', (db) => {
     });
   }
 
-  if (!db.is('mysql')) {
+  if (db.is('mysql')) {
+    it(
+      'gives a function its outputs as arguments',
+      db.unless({ mysql: 'only MariaDB has functions with outputs' }, async () => {
+        await db.run('CREATE FUNCTION halve(n int, OUT rest int) RETURNS int RETURN n DIV 2');
+        const { stdout } = await introspect();
+        expect(stdout).to.include(
+          'halve(n: number | null, rest: Out<number | null>): Promise<number | null>;',
+        );
+      }),
+    );
+  } else {
     it('keeps to the schema that is asked for', async () => {
       const { stdout } = await introspect('--schema', 'sales');
       expect(stdout)

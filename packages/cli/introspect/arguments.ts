@@ -11,10 +11,10 @@ export interface Arguments {
 }
 
 export function argumentsOf(routine: Routine, dialect: Dialect, declarations: Declarations): Arguments {
-  // The outputs of a function are its result, and a cursor's name is made up for the call.
-  const isFunction = routine.returns !== 'unknown';
+  // The outputs of a PostgreSQL function are its result, and a cursor's name is made up for the call.
+  const returnsOutputs = routine.returns !== 'unknown' && dialect.name === 'PostgreSQL';
   const passed = routine.parameters.filter(
-    ({ direction, typeName }) => !(isFunction && direction === 'out') && typeName !== 'refcursor',
+    ({ direction, typeName }) => !(returnsOutputs && direction === 'out') && typeName !== 'refcursor',
   );
   // Names let the optional ones go last.
   const ordered = passed.every(({ name }) => name)
@@ -29,7 +29,7 @@ export function argumentsOf(routine: Routine, dialect: Dialect, declarations: De
     const rivals = routine.parameters.filter((other) => fold(other.name) === fold(name));
     if (parameter.name && (rivals.length !== 1 || rivals[0] !== parameter))
       tags.push(`@bind ${name}=${quoted(parameter.name)}`);
-    const type = typeOf(parameter, isFunction, dialect, declarations);
+    const type = typeOf(parameter, returnsOutputs, dialect, declarations);
     if (ordered.slice(at).every(({ hasDefault }) => hasDefault)) return `${name}?: ${type}`;
     return `${name}: ${type}${parameter.hasDefault ? ' | undefined' : ''}`;
   });
@@ -38,12 +38,12 @@ export function argumentsOf(routine: Routine, dialect: Dialect, declarations: De
 
 function typeOf(
   parameter: RoutineParameter,
-  isFunction: boolean,
+  returnsOutputs: boolean,
   dialect: Dialect,
   declarations: Declarations,
 ): string {
   const { direction, columns, kind } = parameter;
-  if (direction !== 'in' && !isFunction) {
+  if (direction !== 'in' && !returnsOutputs) {
     // T-SQL calls every output an input too. An Out takes inOut() as well as out().
     const holder = direction === 'inout' && dialect.name !== 'SQL Server' ? 'InOut' : 'Out';
     return `${declarations.imported(holder)}<${orNull(readType(parameter))}>`;
