@@ -36,7 +36,7 @@ export async function run(args: string[]): Promise<number> {
     const inputs: string[] = [];
     for (const config of configs) {
       if (!config.parsed.fileNames.length && config.parsed.projectReferences) continue;
-      if (!builds.has(config.path)) builds.set(config.path, new ProjectBuild());
+      if (!builds.has(config.path)) builds.set(config.path, new ProjectBuild(!!values.watch));
       const result = builds.get(config.path)!.run(config);
       diagnostics.push(...result.diagnostics);
       inputs.push(...result.inputs);

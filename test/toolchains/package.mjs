@@ -1,8 +1,8 @@
-import { cpSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
-import { ROOT, Sandbox } from '../transformer/sandbox.mjs';
+import { ROOT, Sandbox, tsconfig } from '../transformer/sandbox.mjs';
 import { app, EXPECTED, PLUGIN, runBuilt } from './app.mjs';
 import { install, Project, projectOn, tarball } from './install.mjs';
 
@@ -28,6 +28,21 @@ describe('the package', () => {
     expect(await project.node('loaded.mjs')).to.equal(
       'function fastest-levenshtein,reflect-metadata,sqlface',
     );
+  });
+
+  it('has typings that need neither Node’s nor any driver’s', async () => {
+    const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+    const entries = Object.keys(exports).filter((name) => !name.endsWith('.json'));
+    const imports = entries.map((name, index) => `export * as entry${index} from 'sqlface${name.slice(1)}';`);
+    const project = await projectOn(6, {
+      'tsconfig.json': tsconfig({ lib: ['es2022', 'dom'], skipLibCheck: false, noEmit: true }),
+      'src/all.ts': imports
+        .join('\n')
+        .replace(/export \* as (\w+) from ('sqlface.transformer')/, 'import $1 from $2'),
+    });
+    expect(await project.exec('tsc', '--listFiles'))
+      .to.include('pglite.d.ts')
+      .and.not.to.match(/@types|electric-sql/);
   });
 
   it('installs from a git URL, then builds with tspc and runs, as ESM and as CommonJS', async () => {

@@ -4,7 +4,7 @@ import type { OurCall } from '../edit/find-calls.js';
 import { ourKindsOf } from './ancestry.js';
 import { withoutTrailingNever } from './describe-type.js';
 import { namingSymbol } from './identity.js';
-import { isGeneric, isList, plainKindOf, whyUnreadable } from './plain-kind.js';
+import { elementOf, isGeneric, plainKindOf, whyUnreadable } from './plain-kind.js';
 import type { TypeTable } from './type-table.js';
 
 /** These can go by the values that they are given. */
@@ -39,7 +39,7 @@ function parametersOf({ node, declaration }: OurCall, checker: TS.TypeChecker): 
   const index = declaration.parameters.findIndex(({ name }) => name.getText() === 'parameters');
   if (index < 0 || !node.arguments[index] || node.arguments.some(ts.isSpreadElement)) return undefined;
   const type = checker.getNonNullableType(checker.getTypeAtLocation(node.arguments[index]));
-  const record = (isList(type, checker) && type.getNumberIndexType()) || type;
+  const record = elementOf(type, checker) ?? type;
   if (record.isUnion() || plainKindOf(record, checker) || whyUnreadable(record, checker)) return undefined;
   const isNamed = !!namingSymbol(record) || record.isIntersection();
   const saysMore = (member: TS.Symbol): boolean =>

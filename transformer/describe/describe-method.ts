@@ -7,7 +7,7 @@ import { Tags, unquote } from '../tags/tags.js';
 import { type Ancestor, typeArgumentsOf } from './ancestry.js';
 import { isBuiltIn } from './identity.js';
 import { describeParameters, type Parameter } from './parameters.js';
-import { isList, plainKindOf } from './plain-kind.js';
+import { elementOf, isList, plainKindOf } from './plain-kind.js';
 import { describeRecordsets } from './recordsets.js';
 import type { TypeTable } from './type-table.js';
 
@@ -94,7 +94,7 @@ function sqlOf(tags: Tags, { report }: TypeTable): string | undefined {
 function sqlScopeOf(parameters: readonly Parameter[], checker: TS.TypeChecker): SqlScope {
   const fillers = ({ data, type }: Parameter): string[] => {
     const present = checker.getNonNullableType(type);
-    const record = (isList(present, checker) && present.getNumberIndexType()) || present;
+    const record = elementOf(present, checker) ?? present;
     const kind = plainKindOf(record, checker);
     if (kind === 'structure') return [];
     const hasMembers = !kind && record.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection);

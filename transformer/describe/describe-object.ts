@@ -52,7 +52,7 @@ function describeMember(property: TS.Symbol, inClass: boolean, table: TypeTable)
     return undefined;
   const type = checker.getTypeOfSymbol(property);
   const present = type.isUnion() ? checker.getNonNullableType(type) : type;
-  if (isFunction(present)) return undefined;
+  if (isFunction(present, checker)) return undefined;
 
   const [node] = declarations;
   const optional = (property.flags & ts.SymbolFlags.Optional) !== 0;

@@ -3,7 +3,7 @@ import { type TS, ts } from '../compiler.js';
 import { classTypeOf, compare, ourKindOf, ourKindsOf, targetOf, typeArgumentsOf } from './ancestry.js';
 import { describeObject } from './describe-object.js';
 import { idOf, namingSymbol } from './identity.js';
-import { isGeneric, isList, plainKindOf, whyUnreadable } from './plain-kind.js';
+import { elementOf, isGeneric, plainKindOf, whyUnreadable } from './plain-kind.js';
 import type { Entry, TypeTable } from './type-table.js';
 
 type Literal = string | number | boolean;
@@ -31,7 +31,7 @@ export function describeType(type: TS.Type, entry: Entry, table: TypeTable): Typ
     const tuple = targetOf(type) as TS.TupleType;
     if (!(tuple.combinedFlags & ts.ElementFlags.Variable)) return describeTuple(type, tuple, table);
   }
-  const element = isList(type, checker) && type.getNumberIndexType();
+  const element = elementOf(type, checker);
   if (element) return { kind: 'array', of: elementRef(element, table) };
 
   const ours = ourKindsOf(type, checker);
@@ -108,9 +108,11 @@ function describeTuple(type: TS.Type, tuple: TS.TupleType, table: TypeTable): Ty
 }
 
 function describeResults(type: TS.Type, entry: Entry, table: TypeTable): TypeData {
-  const sets: TS.Type[] = [];
-  for (let set; (set = type.getProperty(`set${sets.length + 1}`));) {
-    sets.push(table.checker.getTypeOfSymbol(set).getNumberIndexType() ?? table.checker.getAnyType());
+  // A subclass may be generic in its own way, so there the members are asked.
+  const isPlain = !!ourKindOf(type);
+  const sets = isPlain ? [...typeArgumentsOf(type, table.checker)] : [];
+  for (let set; !isPlain && (set = type.getProperty(`set${sets.length + 1}`));) {
+    sets.push(elementOf(table.checker.getTypeOfSymbol(set), table.checker) ?? table.checker.getAnyType());
   }
   const subclass = classTypeOf(type);
   if (subclass && !ourKindOf(subclass))

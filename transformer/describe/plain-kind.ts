@@ -47,12 +47,19 @@ export function isGeneric(type: TS.Type): boolean {
   return (type.flags & (ts.TypeFlags.InstantiableNonPrimitive | ts.TypeFlags.Index)) !== 0;
 }
 
-export function isFunction(type: TS.Type): boolean {
+export function isFunction(type: TS.Type, checker: TS.TypeChecker): boolean {
+  if (checker.isArrayType(type)) return false;
   return type.getCallSignatures().length + type.getConstructSignatures().length > 0;
 }
 
 export function isList(type: TS.Type, checker: TS.TypeChecker): boolean {
   return ancestryOf(type, checker).some((ancestor) => checker.isArrayType(ancestor.type));
+}
+
+/** Asks a plain array for no members: the checker would instantiate all of Array's methods for it. */
+export function elementOf(type: TS.Type, checker: TS.TypeChecker): TS.Type | undefined {
+  if (checker.isArrayType(type)) return checker.getTypeArguments(type as TS.TypeReference)[0];
+  return isList(type, checker) ? type.getNumberIndexType() : undefined;
 }
 
 /** Why no column can become a value of the type, going by the type alone and not by its parts. */
@@ -70,7 +77,7 @@ export function whyUnreadable(type: TS.Type, checker: TS.TypeChecker): string | 
   if (isList(type, checker) || checker.isTupleType(type)) return undefined;
   const isOpaque =
     !(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)) ||
-    isFunction(type) ||
+    isFunction(type, checker) ||
     ourKindsOf(type, checker).includes('commands') ||
     (isBuiltIn(type.symbol) && type.symbol.flags & (ts.SymbolFlags.Interface | ts.SymbolFlags.Class));
   if (!isOpaque) return undefined;

@@ -17,20 +17,30 @@ export class ProjectBuild {
   private readonly parsed = new Map<string, { stamp: string; file: TS.SourceFile | undefined }>();
   private settings = '';
 
+  constructor(private readonly runsAgain: boolean) {}
+
   run({ parsed }: Config): BuildResult {
     const { options, fileNames, projectReferences } = parsed;
-    const host = this.hostFor(options);
+    // Tracking what changes has a cost, which a single full build need not pay.
+    const tracks = this.runsAgain || options.incremental || options.composite;
+    const host = tracks ? this.hostFor(options) : ts.createCompilerHost(options);
+    host.jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeErrors;
     const configErrors = ts.getConfigFileParsingDiagnostics(parsed);
-    const previous = this.builder ?? readOwnBuild(options, host);
-    const builder = (this.builder = ts.createEmitAndSemanticDiagnosticsBuilderProgram(
-      fileNames,
-      options,
-      host,
-      previous,
-      configErrors,
-      projectReferences,
-    ));
-    const program = builder.getProgram();
+    if (tracks) {
+      const previous = this.builder ?? readOwnBuild(options, host);
+      this.builder = ts.createEmitAndSemanticDiagnosticsBuilderProgram(
+        fileNames,
+        options,
+        host,
+        previous,
+        configErrors,
+        projectReferences,
+      );
+    }
+    const program =
+      this.builder?.getProgram() ??
+      ts.createProgram({ rootNames: fileNames, options, host, projectReferences });
+    const builder = this.builder ?? program;
     editBuildInfo(program, (info) => (info.sqlface = true));
     const inputs = program.getSourceFiles().map(({ fileName }) => fileName);
     const diagnostics = [...configErrors, ...compilerErrors(builder)];
@@ -63,7 +73,6 @@ export class ProjectBuild {
     if (settings !== this.settings) this.parsed.clear();
     this.settings = settings;
     const host = ts.createIncrementalCompilerHost(options);
-    host.jsDocParsingMode = ts.JSDocParsingMode?.ParseForTypeErrors;
     const read = host.getSourceFile;
     host.getSourceFile = (path, how, ...rest) => {
       const stamp = `${stampOf(path)} ${typeof how === 'object' && how.impliedNodeFormat}`;
@@ -89,7 +98,7 @@ function readOwnBuild(
 }
 
 /** In the order of `tsc`, which stops at the first kind that has any. */
-function compilerErrors(builder: TS.BuilderProgram): readonly TS.Diagnostic[] {
+function compilerErrors(builder: TS.BuilderProgram | TS.Program): readonly TS.Diagnostic[] {
   const syntax = builder.getSyntacticDiagnostics();
   if (syntax.length) return syntax;
   const setup = [...builder.getOptionsDiagnostics(), ...builder.getGlobalDiagnostics()];
