@@ -15,7 +15,7 @@ import {
 } from './ancestry.js';
 import { describeMethod } from './describe-method.js';
 import { declaredName, nameOf } from './identity.js';
-import { isGeneric, isList, isUnresolved, plainKindOf } from './plain-kind.js';
+import { isGeneric, isList, isUnresolved, plainKindOf, withoutNull } from './plain-kind.js';
 import type { ClassUse, TypeTable } from './type-table.js';
 
 /** A repository's type, and the name that it was asked for by, which an alias's type may have lost. */
@@ -34,6 +34,10 @@ export interface DescribedContract {
 const OUR_BASES = ['closeable', 'transactional', 'commands'] as const;
 
 export function whyNoRepository(type: TS.Type, checker: TS.TypeChecker): string | undefined {
+  const isObject = type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection);
+  const hasMethods =
+    isObject && !isList(type, checker) && [undefined, 'transaction'].includes(plainKindOf(type, checker));
+  if (hasMethods && !isGeneric(type)) return undefined;
   const name = checker.typeToString(type);
   if (isUnresolved(type)) return `The type ${name} cannot be found. Declare or import it.`;
   if (isGeneric(type)) {
@@ -41,10 +45,6 @@ export function whyNoRepository(type: TS.Type, checker: TS.TypeChecker): string 
       `${name} is a type parameter, so its methods are unknown at build time. Let the caller pass them: ` +
       'function open<T>(c: Contract<T>) { return conn.as(c); } … open(contract<IBeerRepository>()).'
     );
-  }
-  const isObject = type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection);
-  if (isObject && !isList(type, checker) && [undefined, 'transaction'].includes(plainKindOf(type, checker))) {
-    return undefined;
   }
   return `A repository is an interface or an abstract class, not ${name}. Name one, as in as<IBeerRepository>().`;
 }
@@ -69,7 +69,7 @@ export function describeContract(
     if (instance && property.declarations?.some(isImplemented)) continue;
     const label = `${name}.${property.name}`;
     const first = property.declarations?.[0] ?? site;
-    const signatures = checker.getNonNullableType(checker.getTypeOfSymbol(property)).getCallSignatures();
+    const signatures = withoutNull(checker.getTypeOfSymbol(property), checker).getCallSignatures();
     if (!signatures.length) {
       report.error(
         'contract',

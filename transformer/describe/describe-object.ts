@@ -13,7 +13,7 @@ import {
 import { decoratorsOf, findDecorator } from './decorators.js';
 import { idOf, nameOf, namingSymbol } from './identity.js';
 import { describeParameters } from './parameters.js';
-import { isFunction, whyUnreadable } from './plain-kind.js';
+import { isFunction, whyUnreadable, withoutNull } from './plain-kind.js';
 import { describeDefaultGraph } from './recordsets.js';
 import type { Entry, TypeTable } from './type-table.js';
 
@@ -51,7 +51,7 @@ function describeMember(property: TS.Symbol, inClass: boolean, table: TypeTable)
   if ((property.escapedName as string).startsWith('__#') && !decoratorsOf(declarations).length)
     return undefined;
   const type = checker.getTypeOfSymbol(property);
-  const present = type.isUnion() ? checker.getNonNullableType(type) : type;
+  const present = withoutNull(type, checker);
   if (isFunction(present, checker)) return undefined;
 
   const [node] = declarations;

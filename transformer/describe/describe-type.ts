@@ -2,8 +2,8 @@ import type { TypeData, TypeRef } from '../../packages/core/contract/format.js';
 import { type TS, ts } from '../compiler.js';
 import { classTypeOf, compare, ourKindOf, ourKindsOf, targetOf, typeArgumentsOf } from './ancestry.js';
 import { describeObject } from './describe-object.js';
-import { idOf, namingSymbol } from './identity.js';
-import { elementOf, isGeneric, plainKindOf, whyUnreadable } from './plain-kind.js';
+import { idOf, intrinsicName, namingSymbol } from './identity.js';
+import { elementOf, isGeneric, plainKindOf, whyUnreadable, withoutNull } from './plain-kind.js';
 import type { Entry, TypeTable } from './type-table.js';
 
 type Literal = string | number | boolean;
@@ -14,7 +14,7 @@ export function describeType(type: TS.Type, entry: Entry, table: TypeTable): Typ
   if (type.flags & ts.TypeFlags.Null)
     return { kind: 'nullable', of: table.add({ kind: 'unknown' }), null: true };
   if (type.isUnion()) return describeUnion(type, table);
-  const value = literalOf(type, checker);
+  const value = literalOf(type);
   if (value !== undefined) return { kind: 'literal', values: [value] };
   const plain = plainKindOf(type, checker);
   if (plain) return { kind: plain };
@@ -51,11 +51,11 @@ function elementRef(type: TS.Type, table: TypeTable): TypeRef {
   return isValue ? table.slotRef(type) : table.ref(type);
 }
 
-function literalOf(type: TS.Type, checker: TS.TypeChecker): Literal | undefined {
+function literalOf(type: TS.Type): Literal | undefined {
   if (type.isStringLiteral() || type.isNumberLiteral()) return type.value;
-  if (type.flags & ts.TypeFlags.BooleanLiteral) return checker.typeToString(type) === 'true';
+  if (type.flags & ts.TypeFlags.BooleanLiteral) return intrinsicName(type) === 'true';
   if (!type.isIntersection()) return undefined;
-  return type.types.map((part) => literalOf(part, checker)).find((value) => value !== undefined);
+  return type.types.map((part) => literalOf(part)).find((value) => value !== undefined);
 }
 
 function describeUnion(type: TS.UnionType, table: TypeTable): TypeData {
@@ -64,12 +64,12 @@ function describeUnion(type: TS.UnionType, table: TypeTable): TypeData {
     type.types.some((part) => part.flags & flags) || undefined;
   const nulls = { null: allows(ts.TypeFlags.Null), undefined: allows(ts.TypeFlags.VoidLike) };
   if (nulls.null || nulls.undefined) {
-    return { kind: 'nullable', of: table.ref(checker.getNonNullableType(type)), ...nulls };
+    return { kind: 'nullable', of: table.ref(withoutNull(type, checker)), ...nulls };
   }
 
-  const others = type.types.filter((part) => literalOf(part, checker) === undefined);
+  const others = type.types.filter((part) => literalOf(part) === undefined);
   const kinds = new Set(others.flatMap((part) => plainKindOf(part, checker) ?? []));
-  const literals = new Set(type.types.flatMap((part) => literalOf(part, checker) ?? []));
+  const literals = new Set(type.types.flatMap((part) => literalOf(part) ?? []));
   if (literals.has(true) && literals.has(false)) kinds.add('boolean');
   // Sorted, because the checker's order depends on what it has seen before.
   const values = [...literals].filter((value) => !kinds.has(typeof value as 'string')).sort(compareLiterals);
@@ -91,12 +91,8 @@ function compareLiterals(a: Literal, b: Literal): number {
 
 function literalName(type: TS.UnionType, checker: TS.TypeChecker): string | undefined {
   const whole = checker.getBaseTypeOfLiteralType(type.types[0]);
-  const isEnum = whole.isUnion() && String(whole.types.map(valueOf)) === String(type.types.map(valueOf));
+  const isEnum = whole.isUnion() && String(whole.types.map(literalOf)) === String(type.types.map(literalOf));
   return (namingSymbol(type) ?? (isEnum ? namingSymbol(whole) : undefined))?.name;
-
-  function valueOf(part: TS.Type): Literal | undefined {
-    return literalOf(part, checker);
-  }
 }
 
 function describeTuple(type: TS.Type, tuple: TS.TupleType, table: TypeTable): TypeData {

@@ -23,6 +23,11 @@ export function isBuiltIn(symbol: TS.Symbol | undefined): boolean {
   return /\/lib\.[\w.]+\.d\.ts$|\/@types\/node\//.test(file);
 }
 
+/** As `string` or `true`. Much quicker than asking the checker to print the type. */
+export function intrinsicName(type: TS.Type): string | undefined {
+  return (type as { intrinsicName?: string }).intrinsicName;
+}
+
 export function nameOf(type: TS.Type, checker: TS.TypeChecker): string {
   const symbol = namingSymbol(type);
   const subject = type.aliasTypeArguments?.[0];
@@ -51,7 +56,7 @@ function keyOf(declared: TS.Type, checker: TS.TypeChecker, given: Given | undefi
   if (isInstance) return `${symbolKey(type.symbol)}<${keys(typeArgumentsOf(type, checker))}>`;
   if (type.aliasSymbol) return `${symbolKey(type.aliasSymbol)}<${keys(type.aliasTypeArguments ?? [])}>`;
   if (type.isUnionOrIntersection()) return `(${keys(type.types).sort()})`;
-  if (!(type.flags & ts.TypeFlags.Object)) return checker.typeToString(type);
+  if (!(type.flags & ts.TypeFlags.Object)) return intrinsicName(type) ?? checker.typeToString(type);
   if (checker.isTupleType(type)) return `[${keys(typeArgumentsOf(type, checker))}]`;
   const properties = orderedProperties(type, checker).filter((property) => !isSymbolKeyed(property));
   const types = properties.map((property) => checker.getTypeOfSymbol(property));

@@ -1,7 +1,7 @@
 import type { PlainKind } from '../../packages/core/contract/format.js';
 import { type TS, ts } from '../compiler.js';
 import { ancestryOf, objectFlags, ourKindsOf } from './ancestry.js';
-import { isBuiltIn } from './identity.js';
+import { intrinsicName, isBuiltIn } from './identity.js';
 
 const BUILT_IN_KINDS = new Map<string, PlainKind>([
   ['Date', 'date'],
@@ -22,6 +22,7 @@ export function plainKindOf(type: TS.Type, checker: TS.TypeChecker): PlainKind |
   if (type.flags & Flags.NumberLike) return 'number';
   if (type.flags & Flags.BigIntLike) return 'bigint';
   if (type.flags & Flags.BooleanLike) return 'boolean';
+  if (checker.isArrayType(type)) return undefined;
   for (const { type: base } of ancestryOf(type, checker)) {
     if (base !== type && !(base.flags & (Flags.Object | Flags.Intersection | Flags.Any))) {
       const kind = plainKindOf(base, checker);
@@ -36,8 +37,7 @@ export function plainKindOf(type: TS.Type, checker: TS.TypeChecker): PlainKind |
 }
 
 export function isUnresolved(type: TS.Type): boolean {
-  const { intrinsicName } = type as { intrinsicName?: string };
-  return (type.flags & ts.TypeFlags.Any) !== 0 && (intrinsicName === 'error' || !!type.aliasSymbol);
+  return (type.flags & ts.TypeFlags.Any) !== 0 && (intrinsicName(type) === 'error' || !!type.aliasSymbol);
 }
 
 /** Whether the type is known only where a generic function is called. */
@@ -47,12 +47,20 @@ export function isGeneric(type: TS.Type): boolean {
   return (type.flags & (ts.TypeFlags.InstantiableNonPrimitive | ts.TypeFlags.Index)) !== 0;
 }
 
+export function withoutNull(type: TS.Type, checker: TS.TypeChecker): TS.Type {
+  if (!type.isUnion()) return type;
+  const present = type.types.filter((part) => !(part.flags & (ts.TypeFlags.Null | ts.TypeFlags.VoidLike)));
+  if (present.length === type.types.length) return type;
+  return present.length === 1 ? present[0] : checker.getNonNullableType(type);
+}
+
 export function isFunction(type: TS.Type, checker: TS.TypeChecker): boolean {
-  if (checker.isArrayType(type)) return false;
+  if (!(type.flags & ts.TypeFlags.StructuredType) || checker.isArrayType(type)) return false;
   return type.getCallSignatures().length + type.getConstructSignatures().length > 0;
 }
 
 export function isList(type: TS.Type, checker: TS.TypeChecker): boolean {
+  if (checker.isArrayType(type)) return true;
   return ancestryOf(type, checker).some((ancestor) => checker.isArrayType(ancestor.type));
 }
 
