@@ -1,5 +1,6 @@
 import { instantiate } from '../contract/instances.js';
 import { type Member, type ObjectType, writeMember, writeProperty } from '../contract/type.js';
+import { plainConstructor } from '../support/fresh.js';
 import { canGenerate, generate } from '../support/generate.js';
 import { allNull, type Node, type Read } from './node.js';
 
@@ -38,8 +39,13 @@ function generated(root: Node): Read {
           : `${refer(node.convert)}(v[${node.index}])`;
       case 'custom':
         return `${refer(node.read)}(v)`;
-      case 'plain':
+      case 'plain': {
+        const names = node.entries.map(([name]) => name);
+        if (!names.some((name) => name in Object.prototype)) {
+          return `new ${refer(plainConstructor(names))}(${node.entries.map(([, inner]) => source(inner)).join(', ')})`;
+        }
         return `({ ${node.entries.map(([name, inner]) => `${literalKey(name)}: ${source(inner)}`).join(', ')} })`;
+      }
       case 'list':
         return `[${node.items.map(source).join(', ')}]`;
       case 'instance': {

@@ -3,6 +3,7 @@ import type { Outcome, ResultSink, RowSink } from '../driver/session.js';
 import type { Column } from '../driver/values.js';
 import { fromUserCode, MappingError, NoRowsError } from '../errors.js';
 import { uniformUses } from '../reading/columns.js';
+import { freshList } from '../support/fresh.js';
 import type { Collector, Faults } from './collector.js';
 import type { ResultPlan } from './result-plan.js';
 import { createResults } from './results.js';
@@ -19,7 +20,7 @@ export class Assembly implements ResultSink, Faults {
   /** How many recordsets have come. */
   recordsets = 0;
   private error: unknown;
-  private readonly lists: unknown[][] = [];
+  private readonly lists = freshList<unknown[]>();
   private collector: Collector | undefined;
 
   constructor(private readonly plan: ResultPlan) {}
@@ -32,7 +33,7 @@ export class Assembly implements ResultSink, Faults {
       // No columns: a cursor that was never opened.
       if (columns.length === 0) this.notSent(index);
       else if (set && !this.failed) {
-        if (!set.child) this.lists.push([]);
+        if (!set.child) this.lists.push(freshList());
         this.collector = this.plan.open(index, columns, this.lists[this.lists.length - 1], this);
         if (this.collector) return this.collector;
       }

@@ -1,3 +1,4 @@
+import { freshList } from '../support/fresh.js';
 import {
   elementOf,
   isScalar,
@@ -148,7 +149,7 @@ class ChildCollector extends Collector {
     const key = keys ? keys.make(this.referenceOf(keys, child, values)) : ONLY_PARENT;
     if (key === undefined) return undefined;
     let group = this.groups.get(key);
-    if (!group) this.groups.set(key, (group = []));
+    if (!group) this.groups.set(key, (group = freshList()));
     return group;
   }
 
