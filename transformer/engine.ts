@@ -72,7 +72,7 @@ export class Engine {
   contractFor({ node, typeArguments }: OurCall, report: Report): Contract | undefined {
     const written = node.typeArguments?.[0];
     const named = written && ts.isTypeReferenceNode(written) && !written.typeArguments;
-    let alias = named ? this.checker.getSymbolAtLocation(written.typeName) : undefined;
+    let alias = named ? this.symbolNamed(written.typeName) : undefined;
     if (alias && alias.flags & ts.SymbolFlags.Alias) alias = this.checker.getAliasedSymbol(alias);
     const type = typeArguments[0] ?? this.checker.getAnyType();
     return this.contract({ type, alias }, written ?? node.expression, report);
@@ -121,6 +121,12 @@ export class Engine {
         : { ref: use.ref, path },
     );
     return { classes, scope };
+  }
+
+  /** `resolveName` is much the quicker, and takes a simple name only. */
+  private symbolNamed(name: TS.EntityName): TS.Symbol | undefined {
+    if (!ts.isIdentifier(name)) return this.checker.getSymbolAtLocation(name);
+    return this.checker.resolveName(name.text, name, ts.SymbolFlags.Type, false);
   }
 
   private callTypes(call: OurCall, report: Report): Described {

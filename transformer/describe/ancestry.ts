@@ -59,9 +59,18 @@ export function ancestryOf(start: TS.Type, checker: TS.TypeChecker): readonly An
   return found;
 }
 
+const ourKinds = new WeakMap<TS.Type, readonly string[]>();
+
 /** Which of our own types this one is or extends, nearest first. */
-export function ourKindsOf(type: TS.Type, checker: TS.TypeChecker): string[] {
-  return ancestryOf(type, checker).flatMap((ancestor) => ourKindOf(ancestor.type) ?? []);
+export function ourKindsOf(type: TS.Type, checker: TS.TypeChecker): readonly string[] {
+  let kinds = ourKinds.get(type);
+  if (!kinds) {
+    ourKinds.set(
+      type,
+      (kinds = ancestryOf(type, checker).flatMap((ancestor) => ourKindOf(ancestor.type) ?? [])),
+    );
+  }
+  return kinds;
 }
 
 export function ourKindOf(type: TS.Type): string | undefined {
@@ -71,7 +80,12 @@ export function ourKindOf(type: TS.Type): string | undefined {
 
 /** Where tags on the type stand. */
 export function typeDeclarations(...symbols: (TS.Symbol | undefined)[]): TS.Declaration[] {
-  return [...new Set(symbols)].flatMap((symbol) => symbol?.declarations ?? []).filter(declaresType);
+  const found: TS.Declaration[] = [];
+  for (const symbol of symbols) {
+    for (const node of symbol?.declarations ?? [])
+      if (declaresType(node) && !found.includes(node)) found.push(node);
+  }
+  return found;
 }
 
 export function declaresType(
@@ -91,7 +105,7 @@ export function hasModifier(declaration: TS.Declaration | undefined, flags: TS.M
 }
 
 /** In declaration order, inherited ones first. The checker's own order varies with what it saw before. */
-export function orderedProperties(type: TS.Type, checker: TS.TypeChecker): TS.Symbol[] {
+export function orderedProperties(type: TS.Type, checker: TS.TypeChecker): readonly TS.Symbol[] {
   const properties = checker.getPropertiesOfType(type);
   if (objectFlags(type) & ts.ObjectFlags.Mapped) {
     const depthOf = (node: TS.Node | undefined): number =>
@@ -105,6 +119,7 @@ export function orderedProperties(type: TS.Type, checker: TS.TypeChecker): TS.Sy
       .map(({ symbol }) => symbol);
   }
   const inherited = basesOf(type, checker).flatMap((base) => orderedProperties(base, checker));
+  if (!inherited.length) return properties;
   const byName = new Map(properties.map((symbol) => [symbol.escapedName, symbol]));
   const names = new Set([...inherited, ...properties].map((symbol) => symbol.escapedName));
   return [...names].flatMap((name) => byName.get(name) ?? []);

@@ -109,6 +109,7 @@ function sqlScopeOf(parameters: readonly Parameter[], checker: TS.TypeChecker): 
 /** Applies `@bind` and `@tableType`. */
 function withRenames(described: readonly Parameter[], tags: Tags, { report }: TypeTable): ParameterData[] {
   const parameters = described.map(({ data }) => data);
+  if (!tags.get('bind') && !tags.get('tableType')) return parameters;
   const names = parameters.map(({ name }) => name);
   for (const field of ['bind', 'tableType'] as const) {
     for (const tag of tags.all(field)) {

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { basename } from 'node:path';
 import { type TS, ts } from '../compiler.js';
 import { declaresType, isSymbolKeyed, orderedProperties, typeArgumentsOf } from './ancestry.js';
@@ -41,8 +41,7 @@ export function nameOf(type: TS.Type, checker: TS.TypeChecker): string {
 }
 
 export function idOf(type: TS.Type, checker: TS.TypeChecker, given?: Given): string {
-  const hash = createHash('sha1').update(keyOf(type, checker, given, 0));
-  return hash.digest('base64url').slice(0, 11);
+  return hash('sha1', keyOf(type, checker, given, 0), 'base64url').slice(0, 11);
 }
 
 const KEY_DEPTH = 5;
@@ -56,6 +55,7 @@ function keyOf(declared: TS.Type, checker: TS.TypeChecker, given: Given | undefi
   if (isInstance) return `${symbolKey(type.symbol)}<${keys(typeArgumentsOf(type, checker))}>`;
   if (type.aliasSymbol) return `${symbolKey(type.aliasSymbol)}<${keys(type.aliasTypeArguments ?? [])}>`;
   if (type.isUnionOrIntersection()) return `(${keys(type.types).sort()})`;
+  if (type.flags & ts.TypeFlags.StringLiteral) return JSON.stringify((type as TS.StringLiteralType).value);
   if (!(type.flags & ts.TypeFlags.Object)) return intrinsicName(type) ?? checker.typeToString(type);
   if (checker.isTupleType(type)) return `[${keys(typeArgumentsOf(type, checker))}]`;
   const properties = orderedProperties(type, checker).filter((property) => !isSymbolKeyed(property));

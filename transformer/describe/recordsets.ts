@@ -23,9 +23,9 @@ export function describeRecordsets(
   const resolve = typeResolver(returns, tags[0].owner, ancestry, table);
   const resolved = tags.flatMap((tag) =>
     attempt(tag, table, (): Resolved => {
-      const { index, ...parsed } = parseRecordsetTag(tag.text);
+      const { index, typeNames, mode, options } = parseRecordsetTag(tag.text);
       if (index === undefined) throw new TagError(`On a method, give the index: @recordset 0 ${tag.text}`);
-      return { ...parsed, tag, index, types: parsed.typeNames.map(resolve) };
+      return { typeNames, mode, options, tag, index, types: typeNames.map(resolve) };
     }),
   );
   for (const { tag, types } of resolved) for (const type of types) table.require(type, tag, '@recordset');

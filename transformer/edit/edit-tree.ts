@@ -10,8 +10,9 @@ export function isPreamble(node: TS.Statement): boolean {
   );
 }
 
-function placeOf(node: TS.Node): string {
-  return `${node.pos}:${node.end}`;
+/** One number for each range of a file under 64 MB. */
+function placeOf(node: TS.Node): number {
+  return node.pos * 2 ** 26 + node.end;
 }
 
 /** Goes by position, because the plan may come from another parse of the same text. */
@@ -30,7 +31,7 @@ export class TreeEditor {
 
   edit(file: TS.SourceFile): TS.SourceFile {
     const calls = new Map(this.plan.calls.map((site) => [placeOf(site.call.node), site]));
-    const holders = new Set<string>();
+    const holders = new Set<number>();
     for (const { call } of this.plan.calls) ts.findAncestor(call.node, (node) => !holders.add(placeOf(node)));
     const visit = (node: TS.Node): TS.Node => {
       const original = ts.getOriginalNode(node);

@@ -8,7 +8,7 @@ export interface DocComment {
 /** Read from the raw text, because `tsc` does not parse doc comments in TypeScript files. */
 export function docCommentsOf(node: TS.Node): DocComment[] {
   const source = node.getSourceFile()?.text;
-  if (!source || node.pos < 0) return [];
+  if (!source || node.pos < 0 || !mayStartComment(source, node.pos)) return [];
   // The compiler calls a comment trailing when it shares a line with the token before it.
   const sameLine = node.pos === 0 ? [] : (ts.getTrailingCommentRanges(source, node.pos) ?? []);
   const opensList = '{('.includes(source[node.pos - 1]);
@@ -19,10 +19,27 @@ export function docCommentsOf(node: TS.Node): DocComment[] {
     .map(({ pos, end }) => ({ text: source.slice(pos, end), start: pos }));
 }
 
+const SPACE_THEN_COMMENT = /\s*[/#]/y;
+
+/** Most nodes have none, and this is much quicker than asking the scanner. `#` starts a shebang. */
+function mayStartComment(source: string, position: number): boolean {
+  SPACE_THEN_COMMENT.lastIndex = position;
+  return SPACE_THEN_COMMENT.test(source);
+}
+
 const marks = new WeakMap<TS.Node, Map<string, string>>();
+
+const markedFiles = new WeakMap<TS.SourceFile, boolean>();
+
+function hasMarks(file: TS.SourceFile | undefined): boolean {
+  if (!file) return false;
+  if (!markedFiles.has(file)) markedFiles.set(file, file.text.includes('@sqlface'));
+  return markedFiles.get(file)!;
+}
 
 /** The word after `@sqlfaceCaptures` or `@sqlfaceType`, by which the transformer knows our own API. */
 export function markOf(declaration: TS.Node, mark: 'Captures' | 'Type'): string | undefined {
+  if (!hasMarks(declaration.getSourceFile())) return undefined;
   let found = marks.get(declaration);
   if (!found) {
     marks.set(declaration, (found = new Map()));

@@ -11,16 +11,20 @@ export interface SqlScope {
 export class SqlSoFar {
   readonly lines: string[] = [];
   private readonly variables = new Set<string>();
+  private searched = 0;
   private ending = '';
 
   add(line: string): void {
     this.lines.push(line);
-    for (const [, name] of line.matchAll(/@(\w+)/g)) this.variables.add(name.toLowerCase());
     const comment = line.indexOf('--');
     this.ending = (comment < 0 ? line : line.slice(0, comment)).trimEnd().slice(-12) || this.ending;
   }
 
   mentions(name: string): boolean {
+    for (; this.searched < this.lines.length; this.searched++) {
+      for (const [, found] of this.lines[this.searched].matchAll(/@(\w+)/g))
+        this.variables.add(found.toLowerCase());
+    }
     return this.variables.has(name.toLowerCase());
   }
 

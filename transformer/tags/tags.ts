@@ -34,8 +34,8 @@ export class Tags {
         for (const { offset, length, message } of problems) {
           complaints?.error('tag', { file, start: start + offset, length }, message);
         }
-        for (const { offset, ...tag } of tags) {
-          this.add({ ...tag, file, start: start + offset, owner }, place, complaints);
+        for (const { name, text, offset, length } of tags) {
+          this.add({ name, text, file, start: start + offset, length, owner }, place, complaints);
         }
       }
     }
