@@ -94,6 +94,7 @@ describeOn(dialects('postgres'), 'verify, on what only PostgreSQL can describe o
       ['IDeep.insertBeers', 'error', 'TYPE_MISMATCH'],
       ['IDeep.countBeers', 'error', 'TYPE_MISMATCH'],
     ]);
+    expect(findings[0].message).to.include('The leading column "beer_id" was taken as the reference');
     expect(await db.conn.query('SELECT * FROM beer')).to.deep.equal([]);
   });
 });

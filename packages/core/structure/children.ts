@@ -67,7 +67,10 @@ function asDeclared(records: RecordSpec, member: Member | undefined): RecordSpec
 function explained(layout: Layout, reference: Reference | undefined, { columns }: ChildSite): Layout {
   if (!reference?.isLeading || layout.problems.length === 0) return layout;
   const note = `The leading column "${columns[0].name}" was taken as the reference to the parent. If it is not that: ${REFERENCE_HINT}`;
-  return { ...layout, problems: [...layout.problems, new MappingError('NO_KEY', note)] };
+  // Part of the last message: on its own, `check` would report the note as a fault.
+  const { code, message } = layout.problems.at(-1)!;
+  const noted = new MappingError(code, `${message} ${note}`);
+  return { ...layout, problems: [...layout.problems.slice(0, -1), noted] };
 }
 
 function keysOf(site: ChildSite, reference: Reference | undefined): Keys {
