@@ -6,8 +6,15 @@ export type Compiler = typeof TS;
 /** The compiler that made the program in hand. Kinds and flags differ between versions. */
 export let ts: Compiler;
 
+const copies = new WeakMap<Compiler, Compiler>();
+
 export function useCompiler(compiler: Compiler): void {
-  ts = compiler;
+  if (!copies.has(compiler)) {
+    // The compiler exports getters, and calling one for each flag and test slows a build measurably.
+    const copy = { ...compiler };
+    copies.set(compiler, copy).set(copy, copy);
+  }
+  ts = copies.get(compiler)!;
 }
 
 /**

@@ -36,12 +36,18 @@ interface Described {
   readonly classes: readonly ClassUse[];
 }
 
-export type Contract = DescribedContract & Described & { readonly table: TypeTable };
+type Reported = Described & { readonly report: Report };
+
+export type Contract = DescribedContract & Reported & { readonly table: TypeTable };
+
+type Cache<T> = Map<TS.Type | TS.Symbol, T>;
 
 /** Describes the types of one program. */
 export class Engine {
   private static readonly engines = new WeakMap<TS.Program, Engine>();
-  private readonly contracts = new Map<TS.Type | TS.Symbol, Contract>();
+  private readonly contracts: Cache<Contract> = new Map();
+  /** A build keeps only the text: holding on to each table would cost it time in the garbage collector. */
+  private readonly texts: Cache<Reported> = new Map();
   readonly checker: TS.TypeChecker;
 
   private constructor(readonly program: TS.Program) {
@@ -58,7 +64,7 @@ export class Engine {
     const captures = new Map<string, Capture>();
     const calls = findCalls(file, this.checker).flatMap((call) => {
       const described =
-        call.captures === 'types' ? this.callTypes(call, report) : this.contractFor(call, report);
+        call.captures === 'types' ? this.callTypes(call, report) : this.contractText(call, report);
       if (!described) return [];
       const { json, classes } = described;
       const located = this.locate(classes, call.node, { program: this.program, file, extensions }, report);
@@ -69,28 +75,12 @@ export class Engine {
     return { file, captures: [...captures.values()], calls, report };
   }
 
-  contractFor({ node, typeArguments }: OurCall, report: Report): Contract | undefined {
-    const written = node.typeArguments?.[0];
-    const named = written && ts.isTypeReferenceNode(written) && !written.typeArguments;
-    let alias = named ? this.symbolNamed(written.typeName) : undefined;
-    if (alias && alias.flags & ts.SymbolFlags.Alias) alias = this.checker.getAliasedSymbol(alias);
-    const type = typeArguments[0] ?? this.checker.getAnyType();
-    return this.contract({ type, alias }, written ?? node.expression, report);
+  contractFor(call: OurCall, report: Report): Contract | undefined {
+    return this.contract(this.repositoryOf(call), siteOf(call), report);
   }
 
-  contract({ type, alias: named }: Repository, site: TS.Node, report: Report): Contract | undefined {
-    const refusal = whyNoRepository(type, this.checker);
-    if (refusal) return void report.error('contract', site, refusal);
-    const alias = named && named.flags & ts.SymbolFlags.TypeAlias ? named : undefined;
-    let contract = this.contracts.get(alias ?? type);
-    if (!contract || [...contract.table.report.stamps].some(([path, stamp]) => stampOf(path) !== stamp)) {
-      const table = this.newTable(new Report());
-      const described = describeContract({ type, alias }, site, table);
-      contract = { ...described, json: JSON.stringify(described.data), table };
-      this.contracts.set(alias ?? type, contract);
-    }
-    report.include(contract.table.report);
-    return contract;
+  contract(repository: Repository, site: TS.Node, report: Report): Contract | undefined {
+    return this.describeOnce(repository, site, report, this.contracts, (contract) => contract);
   }
 
   /** Finds the way from a file to each class. With no `call` in it, the file is one yet to be written. */
@@ -123,6 +113,40 @@ export class Engine {
     return { classes, scope };
   }
 
+  private contractText(call: OurCall, report: Report): Described | undefined {
+    const keep = ({ json, classes, report }: Contract): Reported => ({ json, classes, report });
+    return this.describeOnce(this.repositoryOf(call), siteOf(call), report, this.texts, keep);
+  }
+
+  private describeOnce<Kept extends Reported>(
+    { type, alias: named }: Repository,
+    site: TS.Node,
+    report: Report,
+    cache: Cache<Kept>,
+    keep: (contract: Contract) => Kept,
+  ): Kept | undefined {
+    const refusal = whyNoRepository(type, this.checker);
+    if (refusal) return void report.error('contract', site, refusal);
+    const alias = named && named.flags & ts.SymbolFlags.TypeAlias ? named : undefined;
+    let kept = cache.get(alias ?? type);
+    if (!kept || [...kept.report.stamps].some(([path, stamp]) => stampOf(path) !== stamp)) {
+      const table = this.newTable(new Report());
+      const { data, classes, declarations } = describeContract({ type, alias }, site, table);
+      kept = keep({ data, classes, declarations, json: JSON.stringify(data), table, report: table.report });
+      cache.set(alias ?? type, kept);
+    }
+    report.include(kept.report);
+    return kept;
+  }
+
+  private repositoryOf({ node, typeArguments }: OurCall): Repository {
+    const written = node.typeArguments?.[0];
+    const named = written && ts.isTypeReferenceNode(written) && !written.typeArguments;
+    let alias = named ? this.symbolNamed(written.typeName) : undefined;
+    if (alias && alias.flags & ts.SymbolFlags.Alias) alias = this.checker.getAliasedSymbol(alias);
+    return { type: typeArguments[0] ?? this.checker.getAnyType(), alias };
+  }
+
   /** `resolveName` is much the quicker, and takes a simple name only. */
   private symbolNamed(name: TS.EntityName): TS.Symbol | undefined {
     if (!ts.isIdentifier(name)) return this.checker.getSymbolAtLocation(name);
@@ -138,6 +162,10 @@ export class Engine {
     const { strictNullChecks, strict } = this.program.getCompilerOptions();
     return new TypeTable(this.checker, report, strictNullChecks ?? strict ?? parseInt(ts.version) >= 6);
   }
+}
+
+function siteOf({ node }: OurCall): TS.Node {
+  return node.typeArguments?.[0] ?? node.expression;
 }
 
 function placeOf({ valueDeclaration }: TS.Symbol): string {

@@ -30,7 +30,8 @@ export function basesOf(type: TS.Type, checker: TS.TypeChecker): readonly TS.Typ
 }
 
 function implementedBy(type: TS.Type, checker: TS.TypeChecker): TS.Type[] {
-  return (type.symbol?.declarations ?? [])
+  if (!(type.symbol?.flags & ts.SymbolFlags.Class)) return [];
+  return (type.symbol.declarations ?? [])
     .flatMap((declaration) => (ts.isClassLike(declaration) && declaration.heritageClauses) || [])
     .filter((clause) => clause.token === ts.SyntaxKind.ImplementsKeyword)
     .flatMap((clause) => clause.types.map((node) => checker.getTypeAtLocation(node)));

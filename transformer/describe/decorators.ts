@@ -1,7 +1,7 @@
 import { type TS, ts } from '../compiler.js';
 
 export function decoratorsOf(declarations: readonly TS.Node[]): TS.Decorator[] {
-  return declarations.flatMap((node) => (ts.canHaveDecorators(node) && ts.getDecorators(node)) || []);
+  return declarations.filter(ts.canHaveDecorators).flatMap((node) => ts.getDecorators(node) ?? []);
 }
 
 /** The call of one of our decorators, under whatever name it was imported. */

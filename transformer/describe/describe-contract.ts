@@ -65,9 +65,10 @@ export function describeContract(
   const connectionGetters: string[] = [];
 
   for (const property of orderedProperties(type, checker)) {
-    if (isSymbolKeyed(property) || ours.some((own) => own.getProperty(property.name))) continue;
+    const key = property.name;
+    if (isSymbolKeyed(property) || ours.some((own) => own.getProperty(key))) continue;
     if (instance && property.declarations?.some(isImplemented)) continue;
-    const label = `${name}.${property.name}`;
+    const label = `${name}.${key}`;
     const first = property.declarations?.[0] ?? site;
     const signatures = withoutNull(checker.getTypeOfSymbol(property), checker).getCallSignatures();
     if (!signatures.length) {
@@ -76,21 +77,21 @@ export function describeContract(
         first,
         `${label} is not a method, so sqlface cannot implement it. Make it one that returns a Promise, or give it a value in an abstract class.`,
       );
-    } else if (property.name === 'then') {
+    } else if (key === 'then') {
       report.error(
         'contract',
         first,
         `${label} would make "await" take the repository for a promise. Rename it, and name the routine with @sql.`,
       );
     } else if (signatures.length === 1 && isConnectionGetter(signatures[0], checker)) {
-      connectionGetters.push(property.name);
+      connectionGetters.push(key);
     } else {
       for (const signature of signatures) {
         const isOwn = property.declarations?.includes(signature.declaration as TS.Declaration);
         const at = isOwn ? signature.declaration! : first;
-        const documented = documentedAt(at, signature, property.name);
+        const documented = documentedAt(at, signature, property);
         const method = describeMethod(
-          { name: property.name, label, signature, site: at, documented, schema: schemaOf(at), ancestry },
+          { name: key, label, signature, site: at, documented, schema: schemaOf(at), ancestry },
           table,
         );
         if (!method) continue;
@@ -121,10 +122,11 @@ export function describeContract(
   return { data, classes: [...own, ...table.classes], declarations };
 
   /** As in an editor, a method with no doc comment shows that of the one that it restates. */
-  function documentedAt(node: TS.Node, signature: TS.Signature, method: string): TS.Node[] {
-    if (docCommentsOf(node).length) return [node];
+  function documentedAt(node: TS.Node, signature: TS.Signature, method: TS.Symbol): TS.Node[] {
+    const canRestate = ancestry.length > 1 || method.declarations?.length !== 1;
+    if (!canRestate || docCommentsOf(node).length) return [node];
     const restated = ancestry
-      .flatMap((ancestor) => ancestor.type.getProperty(method)?.declarations ?? [])
+      .flatMap((ancestor) => ancestor.type.getProperty(method.name)?.declarations ?? [])
       .filter((other) => other.parent !== node.parent && docCommentsOf(other).length)
       .find((other) => !ts.isFunctionLike(other) || other.parameters.length === signature.parameters.length);
     return [restated ?? node];

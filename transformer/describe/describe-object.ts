@@ -25,9 +25,9 @@ export function describeObject(type: TS.Type, entry: Entry, table: TypeTable): O
   );
   const bases = ancestry.slice(1).filter((base) => namingSymbol(base.type));
   const instance = classTypeOf(type);
-  const members = orderedProperties(type, checker).flatMap(
-    (property) => describeMember(property, !!instance, table) ?? [],
-  );
+  const members = orderedProperties(type, checker)
+    .map((property) => describeMember(property, !!instance, table))
+    .filter((member) => member !== undefined);
   if (instance) entry.class = { symbol: instance.symbol, ref: entry.ref, required: false };
   const data: ObjectData = {
     kind: 'object',

@@ -11,22 +11,21 @@ export interface Parameter {
 
 export function describeParameters(signature: TS.Signature, table: TypeTable): Parameter[] {
   const { checker } = table;
-  return signature.parameters.flatMap((symbol) => {
+  const parameters: Parameter[] = [];
+  for (const symbol of signature.parameters) {
     const node = symbol.valueDeclaration as TS.ParameterDeclaration | undefined;
     const type = checker.getTypeOfSymbol(symbol);
     const rest = !!node?.dotDotDotToken;
-    if (rest && checker.isTupleType(type)) return spreadTuple(type, table);
+    if (rest && checker.isTupleType(type)) return [...parameters, ...spreadTuple(type, table)];
     const optional = !!node && !rest && checker.isOptionalParameter(node);
     const name = node && !ts.isIdentifier(node.name) ? '' : symbol.name;
     // A default value does not show in the parameter's own type.
     const declared = node?.initializer ? checker.getNullableType(type, ts.TypeFlags.Undefined) : type;
     const ref = rest ? table.ref(type) : table.slotRef(declared, optional);
-    return {
-      node,
-      type,
-      data: { name, type: ref, optional: optional || undefined, rest: rest || undefined },
-    };
-  });
+    const data = { name, type: ref, optional: optional || undefined, rest: rest || undefined };
+    parameters.push({ node, type, data });
+  }
+  return parameters;
 }
 
 /** `...args: Parameters<F>` stands for the parameters that the tuple lists. */

@@ -117,8 +117,7 @@ function checkGraph(types: readonly TypeRef[], together: boolean, shapes: Record
 /** Checks the members that the options name, and spells them as declared. */
 function respell(set: Resolved, root: TypeRef | undefined, shapes: RecordShapes): Partial<RecordsetData> {
   const { options, types, mode } = set;
-  const asWritten = { ...options, into: options.into?.[0] };
-  if (root === undefined || shapes.isOpen(root) || !mode) return asWritten;
+  if (root === undefined || shapes.isOpen(root) || !mode) return { ...options, into: options.into?.[0] };
   const child = mode === 'child' ? types[0] : types.at(-1)!;
   let parent = root;
   const parents = options.parents?.map((step) => {

@@ -18,11 +18,12 @@ export function typeResolver(
   const { checker } = table;
   const refs = new Set([root]);
   for (const ref of refs) for (const part of partsOf(table.types[ref])) refs.add(part);
-  const reached = [...refs].flatMap((ref) => {
+  const reached: { ref: TypeRef; symbol: TS.Symbol }[] = [];
+  for (const ref of refs) {
     const { type } = table.entries[ref];
     const symbol = type && namingSymbol(type);
-    return symbol ? [{ ref, symbol, name: declaredName(symbol) }] : [];
-  });
+    if (symbol) reached.push({ ref, symbol });
+  }
 
   return (name) => {
     const primitive = PRIMITIVES.find((kind) => kind === name);
@@ -33,14 +34,14 @@ export function typeResolver(
     if (given) return table.ref(given);
 
     const same = reached.filter((type) => type.symbol === symbol);
-    const found = same.length ? same : reached.filter((type) => type.name === name);
+    const found = same.length ? same : reached.filter((type) => declaredName(type.symbol) === name);
     if (found.length === 1) return found[0].ref;
     if (found.length)
       throw new TagError(`${name} could be any of ${found.length} types. Give the one you mean an alias.`);
     if (declared) return table.ref(declared);
     const hint = didYouMean(
       name,
-      reached.map((type) => type.name),
+      reached.map((type) => declaredName(type.symbol)),
     );
     throw new TagError(`The type ${name} is not in scope, and the result does not reach it.${hint}`);
   };

@@ -87,6 +87,7 @@ export class TypeTable {
   /** Reports whatever keeps values of the type from being built. */
   require(root: TypeRef, site: Site, subject: string, isRow = true): void {
     this.finish();
+    if (this.entries[root].required) return;
     const queue = [{ ref: root, site, subject, isRow }];
     for (const step of queue) {
       const entry = this.entries[step.ref];
@@ -99,7 +100,9 @@ export class TypeTable {
       if (entry.class) entry.class.required = true;
       const data = this.types[step.ref];
       if (data.kind !== 'object') {
-        queue.push(...partsOf(data).map((ref) => ({ ...step, ref })));
+        queue.push(
+          ...partsOf(data).map((ref) => ({ ref, site: step.site, subject: step.subject, isRow: step.isRow })),
+        );
         continue;
       }
       for (const part of [...data.members, ...(data.construct?.parameters ?? [])]) {
@@ -113,7 +116,7 @@ export class TypeTable {
   }
 
   get classes(): ClassUse[] {
-    return this.entries.flatMap((entry) => entry.class ?? []);
+    return this.entries.filter((entry) => entry.class).map((entry) => entry.class!);
   }
 
   private allocate(key: TS.Type | string, type?: TS.Type): TypeRef {
@@ -143,5 +146,6 @@ export function partsOf(data: TypeData): readonly TypeRef[] {
   if (data.kind === 'object') return data.members.map((member) => member.type);
   if (data.kind === 'tuple') return data.elements.map((element) => element.type);
   if (data.kind === 'results') return data.sets;
-  return 'of' in data ? [data.of].flat() : [];
+  if (data.kind === 'union') return data.of;
+  return 'of' in data ? [data.of] : [];
 }

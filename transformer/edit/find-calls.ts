@@ -13,10 +13,13 @@ export interface OurCall {
 
 export function findCalls(file: TS.SourceFile, checker: TS.TypeChecker): OurCall[] {
   const calls: OurCall[] = [];
+  const { forEachChild } = ts;
+  const { LastToken, InterfaceDeclaration, TypeAliasDeclaration, CallExpression } = ts.SyntaxKind;
   const visit = (node: TS.Node): void => {
-    if (ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node)) return;
-    ts.forEachChild(node, visit);
-    const call = ts.isCallExpression(node) && asOurCall(node, checker);
+    const { kind } = node;
+    if (kind <= LastToken || kind === InterfaceDeclaration || kind === TypeAliasDeclaration) return;
+    forEachChild(node, visit);
+    const call = kind === CallExpression && asOurCall(node as TS.CallExpression, checker);
     if (call) calls.push(call);
   };
   visit(file);

@@ -42,7 +42,8 @@ export class Tags {
   }
 
   get(name: TagName): Tag | undefined {
-    return this.tags.find((tag) => tag.name === name);
+    for (const tag of this.tags) if (tag.name === name) return tag;
+    return undefined;
   }
 
   all(name: TagName): Tag[] {
