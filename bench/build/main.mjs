@@ -19,6 +19,9 @@ const project = Sandbox.linked({
   'tsconfig.plugin.json': tsconfig({ ...options, plugins: [{ transform: 'sqlface/transformer' }] }),
   'cpu.cjs':
     "process.on('exit', () => console.log(Object.values(process.cpuUsage()).reduce((a, b) => a + b)));",
+  // `sqlface build` loads the compiler as a library, which is a larger bundle than the one in `tsc`.
+  'off.cjs': `require(${JSON.stringify(join(ROOT, 'dist/transformer/edit/transformer.js'))})
+    .createTransformer = () => () => (file) => file;`,
 });
 
 const [tsc, tspc] = ['typescript/bin/tsc', 'ts-patch/bin/tspc.js'].map((path) =>
@@ -34,7 +37,8 @@ const contestants = [
     transforms: true,
   },
   { name: 'tsc', args: [tsc] },
-  { name: 'sqlface build', args: [CLI, 'build'], against: 'tsc', transforms: true },
+  { name: 'sqlface build, off', args: ['-r', './off.cjs', CLI, 'build'], against: 'tsc' },
+  { name: 'sqlface build', args: [CLI, 'build'], against: 'sqlface build, off', transforms: true },
 ].map((contestant) => ({ ...contestant, wall: [], cpu: [] }));
 
 // Round 0 warms the disk and ts-patch's cache. Each round starts with another contestant.
@@ -67,7 +71,7 @@ const rows = contestants.map((contestant) => {
     value ? [[key, Number(value.toFixed(2))]] : [],
   );
   const verdict = contestant.transforms && { [`within ${TARGET}`]: ratio('wall') <= TARGET };
-  return [contestant.name, { ...Object.fromEntries(shown), ...verdict }];
+  return [contestant.name, { against: contestant.against ?? '', ...Object.fromEntries(shown), ...verdict }];
 });
 console.log(`${REPOSITORIES} repositories of ${METHODS} methods; medians of ${rounds} interleaved rounds.`);
 console.log(
