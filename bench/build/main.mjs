@@ -41,10 +41,17 @@ const contestants = [
   { name: 'sqlface build', args: [CLI, 'build'], against: 'sqlface build, off', transforms: true },
 ].map((contestant) => ({ ...contestant, wall: [], cpu: [] }));
 
-// Round 0 warms the disk and ts-patch's cache. Each round starts with another contestant.
+/** A balanced Latin square, so that no contestant always follows the same one. */
+function orderOf(round) {
+  const count = contestants.length;
+  return contestants.map(
+    (_, turn) => contestants[(round + (turn % 2 ? (turn + 1) / 2 : count - turn / 2)) % count],
+  );
+}
+
+// Round 0 warms the disk and ts-patch's cache.
 for (let round = 0; round <= rounds; round++) {
-  for (const [turn] of contestants.entries()) {
-    const { name, args, transforms = false, wall, cpu } = contestants[(turn + round) % contestants.length];
+  for (const { name, args, transforms = false, wall, cpu } of orderOf(round)) {
     project.remove('out');
     const start = performance.now();
     const microseconds = Number(await project.node('-r', './cpu.cjs', ...args));
