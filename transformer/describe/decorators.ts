@@ -10,6 +10,7 @@ export function findDecorator(
   declarations: readonly TS.Node[],
   checker: TS.TypeChecker,
 ): TS.CallExpression | undefined {
+  if (!declarations.some((node) => (node as TS.PropertyDeclaration).modifiers)) return undefined;
   return decoratorsOf(declarations)
     .map((decorator) => decorator.expression)
     .filter(ts.isCallExpression)

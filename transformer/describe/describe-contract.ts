@@ -58,6 +58,7 @@ export function describeContract(
   const name = alias ? declaredName(alias) : nameOf(type, checker);
   const ancestry = ancestryOf(type, checker);
   const ours = ancestry.map((ancestor) => ancestor.type).filter(ourKindOf);
+  const inherited = new Set(ours.flatMap((own) => own.getProperties().map(({ name }) => name)));
   const instance = classTypeOf(type);
   const schemaOf = schemaFinder({ type, alias }, table);
   const methods: MethodData[] = [];
@@ -66,7 +67,7 @@ export function describeContract(
 
   for (const property of orderedProperties(type, checker)) {
     const key = property.name;
-    if (isSymbolKeyed(property) || ours.some((own) => own.getProperty(key))) continue;
+    if (isSymbolKeyed(property) || inherited.has(key)) continue;
     if (instance && property.declarations?.some(isImplemented)) continue;
     const label = `${name}.${key}`;
     const first = property.declarations?.[0] ?? site;
@@ -95,7 +96,8 @@ export function describeContract(
           table,
         );
         if (!method) continue;
-        if (methods.some((other) => other.name === method.name && takeEqualCounts(other, method))) {
+        const clashes = (other: MethodData): boolean => other.name === key && takeEqualCounts(other, method);
+        if (signatures.length > 1 && methods.some(clashes)) {
           report.error(
             'contract',
             at,

@@ -17,10 +17,17 @@ export function declaredName(symbol: TS.Symbol): string {
   return name && ts.isIdentifier(name) ? name.text : symbol.name;
 }
 
+const builtIn = new WeakMap<TS.Symbol, boolean>();
+
 /** Whether the language or Node declares it. */
 export function isBuiltIn(symbol: TS.Symbol | undefined): boolean {
-  const file = symbol?.declarations?.[0]?.getSourceFile().fileName ?? '';
-  return /\/lib\.[\w.]+\.d\.ts$|\/@types\/node\//.test(file);
+  if (!symbol) return false;
+  let answer = builtIn.get(symbol);
+  if (answer === undefined) {
+    const file = symbol.declarations?.[0]?.getSourceFile().fileName ?? '';
+    builtIn.set(symbol, (answer = /\/lib\.[\w.]+\.d\.ts$|\/@types\/node\//.test(file)));
+  }
+  return answer;
 }
 
 /** As `string` or `true`. Much quicker than asking the checker to print the type. */

@@ -6,9 +6,26 @@ export interface DocComment {
 }
 
 /** Read from the raw text, because `tsc` does not parse doc comments in TypeScript files. */
-export function docCommentsOf(node: TS.Node): DocComment[] {
-  const source = node.getSourceFile()?.text;
-  if (!source || node.pos < 0 || !mayStartComment(source, node.pos)) return [];
+export function docCommentsOf(node: TS.Node, file = node.getSourceFile()): readonly DocComment[] {
+  const source = file?.text;
+  const { pos } = node;
+  if (!source || pos < 0 || !mayStartComment(source, pos)) return NONE;
+  return loneComment(source, pos) ?? scannedComments(node, source);
+}
+
+const NONE: readonly DocComment[] = [];
+const LONE_COMMENT = /[ \t]*\r?\n\s*\/\*\*\s/y;
+
+/** The usual case, which needs no scanner: one doc comment that starts its line. */
+function loneComment(source: string, position: number): DocComment[] | undefined {
+  LONE_COMMENT.lastIndex = position;
+  if (!LONE_COMMENT.test(source)) return undefined;
+  const start = LONE_COMMENT.lastIndex - 4;
+  const end = source.indexOf('*/', start + 3) + 2;
+  return end < 2 || mayStartComment(source, end) ? undefined : [{ text: source.slice(start, end), start }];
+}
+
+function scannedComments(node: TS.Node, source: string): DocComment[] {
   // The compiler calls a comment trailing when it shares a line with the token before it.
   const sameLine = node.pos === 0 ? [] : (ts.getTrailingCommentRanges(source, node.pos) ?? []);
   const opensList = '{('.includes(source[node.pos - 1]);

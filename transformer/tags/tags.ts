@@ -27,7 +27,7 @@ export class Tags {
       report.files.add(file.fileName);
       // Other people's typings use these words in their own ways.
       const complaints = file.isDeclarationFile && place !== 'method' ? undefined : report;
-      for (const { text, start } of docCommentsOf(owner)) {
+      for (const { text, start } of docCommentsOf(owner, file)) {
         if (!text.includes('@')) continue;
         const column = start - file.text.lastIndexOf('\n', start) - 1;
         const { tags, problems } = readTags(text, scope, column);
@@ -42,8 +42,7 @@ export class Tags {
   }
 
   get(name: TagName): Tag | undefined {
-    for (const tag of this.tags) if (tag.name === name) return tag;
-    return undefined;
+    return this.tags.length ? this.tags.find((tag) => tag.name === name) : undefined;
   }
 
   all(name: TagName): Tag[] {
