@@ -1,6 +1,8 @@
 import { type TS, ts } from '../compiler.js';
 
 export function decoratorsOf(declarations: readonly TS.Node[]): TS.Decorator[] {
+  // Decorators are among the modifiers, and most declarations have none.
+  if (!declarations.some((node) => (node as TS.PropertyDeclaration).modifiers)) return [];
   return declarations.filter(ts.canHaveDecorators).flatMap((node) => ts.getDecorators(node) ?? []);
 }
 
@@ -10,7 +12,6 @@ export function findDecorator(
   declarations: readonly TS.Node[],
   checker: TS.TypeChecker,
 ): TS.CallExpression | undefined {
-  if (!declarations.some((node) => (node as TS.PropertyDeclaration).modifiers)) return undefined;
   return decoratorsOf(declarations)
     .map((decorator) => decorator.expression)
     .filter(ts.isCallExpression)

@@ -42,7 +42,7 @@ export class Tags {
   }
 
   get(name: TagName): Tag | undefined {
-    return this.tags.length ? this.tags.find((tag) => tag.name === name) : undefined;
+    return this.tags.find((tag) => tag.name === name);
   }
 
   all(name: TagName): Tag[] {
